@@ -69,7 +69,10 @@ class Voided(Shaped, frozen=True, tag="voided"):
         along_voids = orthotropic(0.0, 0.0, 1.0, 0.0)
         A = 2 * tf * Q + E * tw * (h - tf) / w * along_voids
         D = tf * h * h / 2 * Q
-        D[1, 1] *= 1 + tw * h / (tf * w) / (6 if method == "geometry" else 1)
+        if method == "geometry":
+            D[1, 1] += E * tw * (h - tf) ** 3 / (12 * w)
+        else:
+            D[1, 1] *= 1 + tw * h / (tf * w)
         shear = self.material.transverse_shear()
         assert shear is not None
         across = 2 * E * tf**3 / (w * w * (1 + 2 * h / w * (tf / tw) ** 3))

@@ -44,8 +44,9 @@ def test_voided_values_and_warning():
     expected = [[1340625, 268125, 0], [268125, 3854296.9, 0], [0, 0, 536250]]
     assert_allclose(handbook.stiffness().D, expected)
     assert_allclose(handbook.stiffness().S, np.diag([1202.9, 9434]), atol=0.05)
-    assert SLAB.stiffness().D[1, 1] == pytest.approx(1759570.31)
-    assert "3.8543e+06 where the geometry gives 1.75957e+06" in handbook.warnings()[0]
+    assert SLAB.stiffness().D[1, 1] == pytest.approx(1340625 + 2860 * 5 * 11**3 / 12 / 10)
+    assert SLAB.stiffness().D[1, 1] < Solid(SLAB.material, 19).stiffness().D[1, 1]
+    assert "3.8543e+06 where the geometry gives 1.49924e+06" in handbook.warnings()[0]
     assert SLAB.warnings() == []
     area = (10 * 19 - 5 * 11) / 10
     assert SLAB.inertia().mass == pytest.approx(2 * area)
@@ -56,7 +57,7 @@ def test_voided_values_and_warning():
 def test_voided_stress_is_my_over_i_by_either_method(state, method):
     slab = SLAB.replace(material=Material(E=2860, nu=0), method=method)
     fields = slab.stresses(state(curvature=np.linalg.solve(slab.stiffness().D, [7, 9, 0])))
-    flanges, webs = 4 * 15**2 / 2, 5 * 15**3 / 12 / 10
+    flanges, webs = 4 * 15**2 / 2, 5 * 11**3 / 12 / 10
     assert fields["sx_top"] == pytest.approx(7 * 9.5 / flanges)
     assert fields["sy_bottom"] == pytest.approx(-9 * 9.5 / (flanges + webs))
 
