@@ -2,17 +2,13 @@
 
 from typing import TYPE_CHECKING
 
+from plate_plugin.app import presenters
+
 if TYPE_CHECKING:
-    from plate_plugin.analysis.buckling import buckle
-    from plate_plugin.analysis.modes import modes
-    from plate_plugin.analysis.statics import solve
     from plate_plugin.app.gmsh_views import add_gmsh_views
     from plate_plugin.errors import InputError
     from plate_plugin.io.model_file import load
     from plate_plugin.io.msh import write_msh
-    from plate_plugin.io.report import write_report
-    from plate_plugin.io.sweep import sweep
-    from plate_plugin.io.view.show import plot, to_pyvista
     from plate_plugin.io.vtu import write_vtu
     from plate_plugin.meshing import GmshModel, MeshFile, Outline, Rectangle
     from plate_plugin.model.loads import (
@@ -33,7 +29,7 @@ if TYPE_CHECKING:
         Spring,
         Symmetry,
     )
-    from plate_plugin.results.result import Result
+    from plate_plugin.post.result import Result
     from plate_plugin.sections import (
         Abd,
         Corrugated,
@@ -50,8 +46,16 @@ if TYPE_CHECKING:
         core_modulus_from_torsion,
         shapes,
     )
+    from plate_plugin.solvers.buckling import buckle
+    from plate_plugin.solvers.linear import solve
+    from plate_plugin.solvers.modal import modes
     from plate_plugin.studies import exact
     from plate_plugin.studies.convergence import converge
+    from plate_plugin.sweeps import sweep
+    from plate_plugin.view.pictures.show import plot, to_pyvista
+    from plate_plugin.view.report import write_report
+
+presenters.register()
 
 __version__ = "0.1.0"
 
@@ -108,22 +112,22 @@ __all__ = [
 ]
 
 _MODULES = {
-    "analysis.buckling": "buckle",
-    "analysis.modes": "modes",
-    "analysis.statics": "solve",
+    "solvers.buckling": "buckle",
+    "solvers.modal": "modes",
+    "solvers.linear": "solve",
     "app.gmsh_views": "add_gmsh_views",
     "errors": "InputError",
     "io.model_file": "load",
-    "io.sweep": "sweep",
+    "sweeps": "sweep",
     "io.msh": "write_msh",
-    "io.report": "write_report",
-    "io.view.show": "plot to_pyvista",
+    "view.report": "write_report",
+    "view.pictures.show": "plot to_pyvista",
     "io.vtu": "write_vtu",
     "meshing": "GmshModel MeshFile Outline Rectangle",
     "model.loads": "Displacement LineLoad PointLoad Pressure SelfWeight Temperature",
     "model.model": "Model Rib Units",
     "model.supports": "Clamped Custom Foundation Simple Soft Spring Symmetry",
-    "results.result": "Result",
+    "post.result": "Result",
     "sections": (
         "Abd Corrugated Laminate Material Ply Profile Ribbed Sandwich Solid Voided "
         "bending_stiffness_from_test core_modulus_from_bending core_modulus_from_torsion shapes"

@@ -1,6 +1,6 @@
 """OpenSeesPy's ShellDKGQ, a flat shell whose bending part is the DKQ element, solved by MUMPS.
 
-The in-plane freedoms stay free: `fix` on every node costs more time than it saves.
+The in-plane dofs stay free: `fix` on every node costs more time than it saves.
 """
 
 import openseespy.opensees as ops

@@ -8,8 +8,8 @@ import numpy as np
 import plate_plugin as pp
 from peers import NU, THICKNESS, E
 from peers.grid import grid
-from plate_plugin.analysis import plate
-from plate_plugin.analysis.factor import Factor
+from plate_plugin.fem.factor import Factor
+from plate_plugin.problem import plate
 
 
 def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0):

@@ -10,7 +10,7 @@ from time import perf_counter
 
 from peers.measure import PHASES, Run, coarsest, measure
 
-# Cells along a side that give three-freedom elements 195,075 and 998,787 unknowns.
+# Cells along a side that give three-dof elements 195,075 and 998,787 unknowns.
 MEDIUM, LARGE = 256, 578
 TARGETS = ("Comparison", "Target", "Measured", "")
 

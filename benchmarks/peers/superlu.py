@@ -5,7 +5,7 @@ from scipy.sparse.linalg import spsolve
 
 import plate_plugin as pp
 from peers.ours import model
-from plate_plugin.analysis.structure import build_structure
+from plate_plugin.problem.problem import build_structure
 
 
 def square(clock, n, element):

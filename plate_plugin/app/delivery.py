@@ -5,10 +5,10 @@ from argparse import Namespace
 from plate_plugin.app import options as shared
 from plate_plugin.io.msh import write_msh
 from plate_plugin.io.result_json import shapes_json
-from plate_plugin.io.terminal import print_shapes
 from plate_plugin.io.vtu import write_vtu_files
 from plate_plugin.io.writing import all_or_none
-from plate_plugin.results.mode_shapes import Buckling, Modes
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.view.terminal import print_shapes
 
 
 def deliver(shapes: Modes | Buckling, options: Namespace, kind: str) -> None:

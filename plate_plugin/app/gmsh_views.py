@@ -6,9 +6,9 @@ import numpy as np
 
 from plate_plugin.errors import InputError
 from plate_plugin.io.msh.views import View, all_views
-from plate_plugin.io.subjects import DISPLACEMENT, Results
 from plate_plugin.meshing.isolation import GMSH_LOCK
 from plate_plugin.meshing.kernel import session
+from plate_plugin.scenes.subjects import DISPLACEMENT, Results
 
 import gmsh  # isort: skip - the import above explains a missing system library
 

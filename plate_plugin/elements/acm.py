@@ -2,7 +2,7 @@
 
 from plate_plugin.arrays import Floats
 from plate_plugin.elements.dkm import Dkm
-from plate_plugin.elements.protocol import BENDING, Field, Sampling
+from plate_plugin.elements.protocol import BENDING, CellMapping, Field
 from plate_plugin.elements.rectangle import PolynomialRectangle
 
 
@@ -12,7 +12,7 @@ class Acm(PolynomialRectangle):
     degree = 4
     is_best_at_centres = True
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         # The polynomial's slope jumps between cells, and edge moments that work on it fail the
-        # patch test. The discrete Kirchhoff tilt has the same freedoms and is continuous.
+        # patch test. The discrete Kirchhoff tilt has the same dofs and is continuous.
         return Dkm().operator(field, at) if field == "tilt" else super().operator(field, at)

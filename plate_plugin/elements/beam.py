@@ -2,7 +2,7 @@
 
 Its axes are s along the edge, n to the left and z up. Its axial displacement shares the edge's
 quadratic bubble with the plate. Sideways it is a cubic, with a rotation about z that is its own.
-Operators have the axes (segment, point, component, freedom).
+Operators have the axes (segment, point, component, dof).
 """
 
 from dataclasses import dataclass
@@ -14,9 +14,9 @@ from plate_plugin.arrays import Floats, length, turned_left, unit
 from plate_plugin.elements.protocol import BENDING, MEMBRANE
 
 DRILL = "drill"
-END_FREEDOMS = (*BENDING, *MEMBRANE, DRILL)
-# A segment's freedoms are those of its start, those of its end, and the edge's two bubbles.
-_COUNT = 2 * len(END_FREEDOMS) + 2
+END_DOFS = (*BENDING, *MEMBRANE, DRILL)
+# A segment's dofs are those of its start, those of its end, and the edge's two bubbles.
+_COUNT = 2 * len(END_DOFS) + 2
 
 AXIAL, VERTICAL, LATERAL, TORSION, SHEAR = range(5)
 
@@ -100,10 +100,10 @@ class BeamSegments:
         return self._ends(x_name, turned_left(unit(self.vectors)))
 
     def _ends(self, name: str, direction: Floats | None = None) -> tuple[Floats, Floats]:
-        """A freedom at each end, or a component of the vector whose x freedom is `name`."""
+        """A dof at each end, or a component of the vector whose x dof is `name`."""
         factors = np.ones((len(self.vectors), 1)) if direction is None else direction
-        first = END_FREEDOMS.index(name)
-        return self._picking(first, factors), self._picking(first + len(END_FREEDOMS), factors)
+        first = END_DOFS.index(name)
+        return self._picking(first, factors), self._picking(first + len(END_DOFS), factors)
 
     def _picking(self, first: int, factors: Floats) -> Floats:
         rows = np.zeros((len(factors), 1, _COUNT))

@@ -12,13 +12,13 @@ import numpy as np
 from plate_plugin.arrays import Floats, length
 from plate_plugin.elements.protocol import (
     BENDING,
+    CellMapping,
+    Dof,
     Field,
-    Freedom,
-    Sampling,
-    corner_freedoms,
+    corner_dofs,
     joined,
 )
-from plate_plugin.elements.reference import Shape, product
+from plate_plugin.fem.reference import ReferenceCell, product
 
 
 def mean_rigidity(bending: Floats) -> float:
@@ -29,8 +29,8 @@ def mean_rigidity(bending: Floats) -> float:
 class _Sides(NamedTuple):
     lengths: Floats  # (cell, side, 1)
     tangents: Floats  # (cell, side, 2)
-    parabola: Floats  # (cell, side, freedom): the tilt along the side at its middle, less linear
-    shear: Floats  # (cell, side, freedom)
+    parabola: Floats  # (cell, side, dof): the tilt along the side at its middle, less linear
+    shear: Floats  # (cell, side, dof)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,10 @@ class Dkm:
     def strains(self) -> tuple[Field, ...]:
         return ("curvature",) if self.flexibility is None else ("curvature", "shear")
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return corner_freedoms(BENDING, shape)
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return corner_dofs(BENDING, shape)
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         sides = self._sides(at.corners)
         if field == "deflection":
             return _deflection(sides, at)
@@ -94,22 +94,22 @@ class Dkm:
 
 
 def _tilt_amplitudes(sides: _Sides) -> tuple[Floats, Floats]:
-    """For tilt x and y, the factors (cell, function, freedom) of corner and side functions."""
-    cells, count, freedoms = sides.parabola.shape
+    """For tilt x and y, the factors (cell, function, dof) of corner and side functions."""
+    cells, count, dofs = sides.parabola.shape
     corner = np.arange(count)
-    amplitudes = np.zeros((2, cells, 2 * count, freedoms))
+    amplitudes = np.zeros((2, cells, 2 * count, dofs))
     for axis in (0, 1):
         amplitudes[axis][:, corner, 3 * corner + 1 + axis] = 1
         amplitudes[axis][:, count:] = sides.tangents[..., axis, None] * sides.parabola
     return amplitudes[0], amplitudes[1]
 
 
-def _shear(sides: _Sides, at: Sampling) -> Floats:
+def _shear(sides: _Sides, at: CellMapping) -> Floats:
     vectors = at.inverse @ at.shape.side_vectors(at.points)
     return vectors @ (sides.lengths * sides.shear)[:, None]
 
 
-def _deflection(sides: _Sides, at: Sampling) -> Floats:
+def _deflection(sides: _Sides, at: CellMapping) -> Floats:
     """Exact for quadratics on any cell, and each side's own cubic along that side."""
     linear = at.linear[:, :, 0, :, None]
     reach = at.positions[:, :, None] - at.corners[:, None]

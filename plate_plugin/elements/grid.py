@@ -13,14 +13,14 @@ from plate_plugin.arrays import Floats
 from plate_plugin.elements.protocol import (
     BENDING,
     CORE,
+    CellMapping,
+    Dof,
     Field,
-    Freedom,
-    Sampling,
-    corner_freedoms,
+    corner_dofs,
 )
-from plate_plugin.elements.reference import Shape
+from plate_plugin.fem.reference import ReferenceCell
 
-# The components of each field, from a node's w, tilt and core freedoms.
+# The components of each field, from a node's w, tilt and core dofs.
 _FROM_NODE: dict[Field, list[list[int]]] = {
     "deflection": [[1, 0, 0, 0, 0]],
     "tilt": [[0, 1, 0, 0, 0], [0, 0, 1, 0, 0]],
@@ -39,9 +39,9 @@ class GridCell:
     def _names(self) -> tuple[str, ...]:
         return BENDING + CORE if "core_curvature" in self.strains else BENDING
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return corner_freedoms(self._names, shape)
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return corner_dofs(self._names, shape)
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         from_node = np.array(_FROM_NODE[field], dtype=float)[:, : len(self._names)]
         return np.kron(at.linear[:, :, :1], from_node)

@@ -1,6 +1,6 @@
 """Hoff's sandwich: a thin plate (the faces bending alone) and a Mindlin one that share w.
 
-The extra freedoms are the difference of the two tilts, so a rigid core just makes them vanish.
+The extra dofs are the difference of the two tilts, so a rigid core just makes them vanish.
 """
 
 from dataclasses import dataclass
@@ -11,17 +11,17 @@ import numpy as np
 from plate_plugin.arrays import Floats, length
 from plate_plugin.elements.bfs import Bfs
 from plate_plugin.elements.dkm import Dkm, mean_rigidity
-from plate_plugin.elements.membrane import quadratic_freedoms, quadratic_strain, quadratic_vector
+from plate_plugin.elements.membrane import quadratic_dofs, quadratic_strain, quadratic_vector
 from plate_plugin.elements.protocol import (
     CORE,
+    CellMapping,
+    Dof,
     Field,
-    Freedom,
-    Sampling,
-    corner_freedoms,
+    corner_dofs,
     joined,
     padded,
 )
-from plate_plugin.elements.reference import Shape
+from plate_plugin.fem.reference import ReferenceCell
 
 HOFF_STRAINS: tuple[Field, ...] = ("curvature", "shear", "core_curvature")
 
@@ -36,17 +36,17 @@ class BfsSandwich:
     degree: ClassVar[int] = Bfs.degree
     is_best_at_centres: ClassVar[bool] = Bfs.is_best_at_centres
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return (*self.faces.freedoms(shape), *quadratic_freedoms(CORE, shape))
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return (*self.faces.dofs(shape), *quadratic_dofs(CORE, shape))
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         if field == "shear":
-            return padded(quadratic_vector(at), before=len(self.faces.freedoms(at.shape)))
+            return padded(quadratic_vector(at), before=len(self.faces.dofs(at.shape)))
         if field == "core_tilt":
             return joined([self.faces.operator("tilt", at), quadratic_vector(at)], axis=3)
         if field == "core_curvature":
             return joined([self.faces.operator("curvature", at), quadratic_strain(at)], axis=3)
-        count = len(quadratic_freedoms(CORE, at.shape))
+        count = len(quadratic_dofs(CORE, at.shape))
         return padded(self.faces.operator(field, at), after=count)
 
 
@@ -68,10 +68,10 @@ class DkmSandwich:
         "shear": "shear",
     }
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return (*self.faces.freedoms(shape), *corner_freedoms(CORE, shape))
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return (*self.faces.dofs(shape), *corner_dofs(CORE, shape))
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         if field in self._CORE_FIELDS:
             return self._of_core(self._CORE_FIELDS[field], at)
         of_faces = padded(self.faces.operator(field, at), after=2 * at.shape.sides)
@@ -87,6 +87,6 @@ class DkmSandwich:
         blend: Floats = of_faces + core_share * (self._of_core(field, at) - of_faces)
         return blend
 
-    def _of_core(self, field: Field, at: Sampling) -> Floats:
+    def _of_core(self, field: Field, at: CellMapping) -> Floats:
         operator = self.core.operator(field, at)
         return joined([operator, np.delete(operator, np.s_[::3], axis=3)], axis=3)

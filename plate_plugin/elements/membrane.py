@@ -12,21 +12,21 @@ import numpy as np
 from plate_plugin.arrays import Floats
 from plate_plugin.elements.protocol import (
     MEMBRANE,
+    CellMapping,
+    Dof,
     Element,
     Field,
-    Freedom,
-    Sampling,
-    corner_freedoms,
+    corner_dofs,
     padded,
 )
-from plate_plugin.elements.reference import SQUARE, Shape
+from plate_plugin.fem.reference import SQUARE, ReferenceCell
 
 
-def quadratic_freedoms(names: Sequence[str], shape: Shape) -> tuple[Freedom, ...]:
+def quadratic_dofs(names: Sequence[str], shape: ReferenceCell) -> tuple[Dof, ...]:
     """Values at the corners, and the heights of bubbles on the sides and inside."""
-    sides = [Freedom(name, "side", i) for i in range(shape.sides) for name in names]
-    inside = [Freedom(name, "inside") for name in names if shape is SQUARE]
-    return (*corner_freedoms(names, shape), *sides, *inside)
+    sides = [Dof(name, "side", i) for i in range(shape.sides) for name in names]
+    inside = [Dof(name, "inside") for name in names if shape is SQUARE]
+    return (*corner_dofs(names, shape), *sides, *inside)
 
 
 def _vector(values: Floats) -> Floats:
@@ -36,11 +36,11 @@ def _vector(values: Floats) -> Floats:
     return operator
 
 
-def quadratic_vector(at: Sampling) -> Floats:
+def quadratic_vector(at: CellMapping) -> Floats:
     return _vector(at.shape.quadratic(at.points)[:, :, 0])
 
 
-def quadratic_strain(at: Sampling) -> Floats:
+def quadratic_strain(at: CellMapping) -> Floats:
     dx, dy = np.moveaxis(at.gradient(at.shape.quadratic(at.points)), 2, 0)
     operator = np.zeros((*dx.shape[:-1], 3, 2 * dx.shape[-1]))
     operator[..., 0, 0::2] = operator[..., 2, 1::2] = dx
@@ -66,12 +66,12 @@ class WithMembrane:
     def is_best_at_centres(self) -> bool:
         return self.bending.is_best_at_centres
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return (*self.bending.freedoms(shape), *quadratic_freedoms(MEMBRANE, shape))
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return (*self.bending.dofs(shape), *quadratic_dofs(MEMBRANE, shape))
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         if field in ("displacement", "strain"):
             operator = quadratic_strain(at) if field == "strain" else quadratic_vector(at)
-            return padded(operator, before=len(self.bending.freedoms(at.shape)))
-        count = len(quadratic_freedoms(MEMBRANE, at.shape))
+            return padded(operator, before=len(self.bending.dofs(at.shape)))
+        count = len(quadratic_dofs(MEMBRANE, at.shape))
         return padded(self.bending.operator(field, at), after=count)

@@ -1,6 +1,6 @@
-"""What an element is: named freedoms, and operators from them to fields at given points.
+"""What an element is: named dofs, and operators from them to fields at given points.
 
-Every operator has the axes (cell, point, component, freedom). The cell axis has length one where
+Every operator has the axes (cell, point, component, dof). The cell axis has length one where
 all the cells of a batch are alike.
 
 The rotation of the normal is held as the vector `tilt = (du/dz, dv/dz) = (ry, -rx)`, which in a
@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from plate_plugin.arrays import Floats, cross
-from plate_plugin.elements.reference import Shape
+from plate_plugin.fem.reference import ReferenceCell
 
 Field: TypeAlias = Literal[
     "deflection",  # w
@@ -36,7 +36,7 @@ CORE = ("core_x", "core_y")  # the core's tilt less the faces'
 TWIST = "twist"
 
 
-class Freedom(NamedTuple):
+class Dof(NamedTuple):
     """One unknown of a cell: at its corner or side number `place`, or inside it."""
 
     name: str
@@ -45,18 +45,20 @@ class Freedom(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sampling:
+class CellMapping:
     """Cells of one shape (cell, corner, 2), and natural points (cell, point, 2) in them.
 
     Either cell axis may have length one.
     """
 
-    shape: Shape
+    shape: ReferenceCell
     corners: Floats
     points: Floats
 
     @classmethod
-    def at_positions(cls, shape: Shape, corners: Floats, positions: Floats) -> "Sampling":
+    def at_positions(
+        cls, shape: ReferenceCell, corners: Floats, positions: Floats
+    ) -> "CellMapping":
         """One position (cell, 2) in each cell, with everything measured from its first corner."""
         return cls(shape, corners - corners[:, :1], shape.natural(corners, positions)[:, None])
 
@@ -104,16 +106,16 @@ class Element(Protocol):
     def is_best_at_centres(self) -> bool:
         """Whether its strains are most accurate at the centre, or else at the inner points."""
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]: ...
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]: ...
 
-    def operator(self, field: Field, at: Sampling) -> Floats: ...
-
-
-def corner_freedoms(names: Sequence[str], shape: Shape) -> tuple[Freedom, ...]:
-    return tuple(Freedom(name, "corner", i) for i in range(shape.sides) for name in names)
+    def operator(self, field: Field, at: CellMapping) -> Floats: ...
 
 
-def stacked(element: Element, fields: Sequence[Field], at: Sampling) -> Floats:
+def corner_dofs(names: Sequence[str], shape: ReferenceCell) -> tuple[Dof, ...]:
+    return tuple(Dof(name, "corner", i) for i in range(shape.sides) for name in names)
+
+
+def stacked(element: Element, fields: Sequence[Field], at: CellMapping) -> Floats:
     """The operator of several fields, their components one after the other."""
     return joined([element.operator(field, at) for field in fields], axis=2)
 
@@ -127,7 +129,7 @@ def joined(operators: Sequence[Floats], axis: int) -> Floats:
 
 
 def padded(operator: Floats, before: int = 0, after: int = 0) -> Floats:
-    """The operator with zero columns for freedoms that it does not depend on."""
+    """The operator with zero columns for dofs that it does not depend on."""
     count = operator.shape[-1]
     result = np.zeros((*operator.shape[:-1], before + count + after))
     result[..., before : before + count] = operator

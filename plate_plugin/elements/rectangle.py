@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from plate_plugin.arrays import Floats
-from plate_plugin.elements.protocol import Field, Freedom, Sampling, corner_freedoms
-from plate_plugin.elements.reference import SQUARE, Shape
+from plate_plugin.elements.protocol import CellMapping, Dof, Field, corner_dofs
+from plate_plugin.fem.reference import SQUARE, ReferenceCell
 
 Orders = tuple[tuple[int, int], ...]
 
-# The natural derivative that each freedom of a corner stands for.
+# The natural derivative that each dof of a corner stands for.
 _CORNER_DERIVATIVES = ((0, 0), (1, 0), (0, 1), (1, 1))
 
 
@@ -26,10 +26,10 @@ class PolynomialRectangle:
     exponents: ClassVar[Orders]
     strains: ClassVar[tuple[Field, ...]] = ("curvature",)
 
-    def freedoms(self, shape: Shape) -> tuple[Freedom, ...]:
-        return corner_freedoms(self.names, shape)
+    def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
+        return corner_dofs(self.names, shape)
 
-    def operator(self, field: Field, at: Sampling) -> Floats:
+    def operator(self, field: Field, at: CellMapping) -> Floats:
         half_sides = SQUARE.linear(SQUARE.centre)[:, 1:] @ at.corners
         # The sides are orthogonal, so each one over its squared length is a natural gradient.
         xi, eta = np.moveaxis(half_sides / np.sum(half_sides**2, axis=2, keepdims=True), 1, 0)

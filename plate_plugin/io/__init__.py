@@ -1,1 +1,1 @@
-"""Model files and workbooks in; tables, VTU and MSH files, pictures and reports out."""
+"""File formats: model files and workbooks in; VTU, gmsh views, tables and JSON out."""

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.envelope import Bounds, Envelope
-from plate_plugin.results.extremes import Extreme
-from plate_plugin.results.lines import RESULTANTS, Diagram, Reaction
-from plate_plugin.results.mode_shapes import Buckling, Modes
-from plate_plugin.results.result import Result
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.envelope import Bounds, Envelope
+from plate_plugin.post.extremes import Extreme
+from plate_plugin.post.lines import RESULTANTS, Diagram, Reaction
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
 
 FORMAT = 1
 

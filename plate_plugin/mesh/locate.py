@@ -7,7 +7,7 @@ import numpy as np
 from plate_plugin.arrays import Floats, Ints, cross, dot, length
 from plate_plugin.errors import InputError, position
 from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.mesh.topology import rim_turns
+from plate_plugin.mesh.topology import boundary_turns
 
 # A point on an edge belongs to the cell that this direction leads into: +x, and then +y.
 TIE_BREAK = np.array([1.0, 1e-4])
@@ -99,7 +99,7 @@ def _bulges(mesh: PlateMesh, rim: Ints) -> Floats:
     """How far the true outline may stand out from the middle of each rim edge (r, 2)."""
     step = mesh.points[rim[:, 1]] - mesh.points[rim[:, 0]]
     sizes = length(step)
-    turn, after = rim_turns(mesh)
+    turn, after = boundary_turns(mesh)
     at_end = np.where(abs(turn) < SMOOTH_TURN, 2 * turn / (sizes + sizes[after]), np.nan)
     at_start = np.full(len(rim), np.nan)
     at_start[after] = at_end

@@ -7,7 +7,10 @@ from plate_plugin.mesh.plate_mesh import PlateMesh
 
 
 def components(count: int, pairs: Ints) -> Ints:
-    """The connected component of each of `count` vertices, numbered by lowest member."""
+    """The connected component of each of `count` vertices, numbered by lowest member.
+
+    SciPy's csgraph gives the same, but importing it adds a third to the start-up.
+    """
     root = np.arange(count)
     a, b = np.asarray(pairs, dtype=int).reshape(-1, 2).T
     while len(a):
@@ -22,7 +25,7 @@ def components(count: int, pairs: Ints) -> Ints:
     return labels
 
 
-def rim_turns(mesh: PlateMesh) -> tuple[Floats, Ints]:
+def boundary_turns(mesh: PlateMesh) -> tuple[Floats, Ints]:
     """For each of the boundary edges: the turn at its end, and which of them comes next.
 
     A turn is in radians, and negative where the rim is concave, as round a hole.
@@ -38,7 +41,7 @@ def rim_turns(mesh: PlateMesh) -> tuple[Floats, Ints]:
 
 def hollow_curves(mesh: PlateMesh, edges_per_circle: int) -> Ints:
     """The nodes on concave curves of the rim that have fewer edges to a full circle than this."""
-    turns, following = rim_turns(mesh)
+    turns, following = boundary_turns(mesh)
     is_tight = (-turns > 2 * np.pi / edges_per_circle) & (-turns < np.radians(61))
     # A lone turn is a corner.
     is_tight &= is_tight[following] | np.isin(np.arange(len(turns)), following[is_tight])

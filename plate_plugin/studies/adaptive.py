@@ -9,7 +9,7 @@ from plate_plugin.errors import InputError, position
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.meshing import SizeField
-from plate_plugin.results.result import Result
+from plate_plugin.post.result import Result
 from plate_plugin.spec import Point
 
 # A step has about four times the cells and a quarter of the error, like a uniform one. Every cell

@@ -10,10 +10,10 @@ from plate_plugin.errors import InputError
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.meshing import build_mesh, has_geometry
 from plate_plugin.model.model import Model
-from plate_plugin.results.result import Result
+from plate_plugin.post.result import Result
 from plate_plugin.studies import MAX_UNKNOWNS
 from plate_plugin.studies.adaptive import next_sizes
-from plate_plugin.studies.caveats import caveats
+from plate_plugin.studies.blind_spots import caveats
 from plate_plugin.studies.quantities import Quantity, Requests, find_quantities
 from plate_plugin.studies.readings import Readings
 from plate_plugin.studies.samples import Sample, take_samples

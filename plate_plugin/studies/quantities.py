@@ -14,11 +14,11 @@ from typing import Literal, TypeAlias
 from plate_plugin.errors import InputError, blaming, suggest
 from plate_plugin.model.model import TOTAL, Model, labelled
 from plate_plugin.model.supports import Foundation
-from plate_plugin.results.fields import fields_of_sections
-from plate_plugin.results.law import SectionLaw
-from plate_plugin.results.lines import RESULTANTS
-from plate_plugin.results.result import Result
+from plate_plugin.post.fields import fields_of_sections
+from plate_plugin.post.lines import RESULTANTS
+from plate_plugin.post.result import Result
 from plate_plugin.sections import DISCRETE_FIELDS
+from plate_plugin.sections.law import SectionLaw
 
 Kind: TypeAlias = Literal[
     "probe", "extreme", "reaction", "cut", "rib", "frequency", "buckling", "function"

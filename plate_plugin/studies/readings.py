@@ -4,14 +4,14 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
-from plate_plugin.analysis.buckling import buckle
-from plate_plugin.analysis.modes import modes
-from plate_plugin.analysis.statics import solve
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.model.model import Model
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.mode_shapes import Buckling, Modes
-from plate_plugin.results.result import Result
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
+from plate_plugin.solvers.buckling import buckle
+from plate_plugin.solvers.linear import solve
+from plate_plugin.solvers.modal import modes
 from plate_plugin.studies.quantities import Quantity
 
 # A plate that nothing stretches has no such fields, for they are zero.

@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from plate_plugin.arrays import length
 from plate_plugin.mesh.locate import foot_on_segments, locate
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.extremes import Singularity, singularity_near
-from plate_plugin.results.fields import SHEAR_FIELDS
-from plate_plugin.results.result import Result
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.extremes import Singularity, singularity_near
+from plate_plugin.post.fields import SHEAR_FIELDS
+from plate_plugin.post.result import Result
 from plate_plugin.spec import Point
 from plate_plugin.studies.quantities import Quantity
 from plate_plugin.studies.readings import Readings

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from plate_plugin.analysis.places import Finder
 from plate_plugin.arrays import length
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.model import Model
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.extremes import Singularity
-from plate_plugin.results.law import SectionLaw
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.extremes import Singularity
+from plate_plugin.problem.places import Finder
+from plate_plugin.sections.law import SectionLaw
 
 
 def unseen_layer(model: Model, mesh: PlateMesh) -> float:

@@ -3,13 +3,13 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from plate_plugin import hooks
 from plate_plugin.errors import InputError, suggest
-from plate_plugin.results.mode_shapes import Buckling, Modes
-from plate_plugin.results.result import Result
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
 from plate_plugin.studies.verdict import Verdict
 
 
@@ -48,24 +48,19 @@ class Convergence:
         return self.quantities[key]
 
     def __repr__(self) -> str:
-        return str(_from_io("tables", "study_text")(self))
+        return hooks.study_text(self)
 
     def _repr_html_(self) -> str:
-        return str(_from_io("plot", "study_html")(self))
+        return hooks.study_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `plate converge --json` prints."""
-        return dict(_from_io("data", "study_json")(self))
+        return hooks.study_json(self)
 
     def write_csv(self, path: str | os.PathLike[str]) -> Path:
         """Write the levels and the verdicts with every digit, and give the path."""
-        return Path(_from_io("data", "write_study_csv")(self, path))
+        return hooks.write_study_csv(self, path)
 
     def write_plot(self, path: str | os.PathLike[str]) -> Path:
         """Write the log-log plot of the errors as .png, .svg or .pdf, and give the path."""
-        return Path(_from_io("plot", "write_study_plot")(self, path))
-
-
-def _from_io(module: str, name: str) -> Any:
-    """By name and on demand: writing belongs to io, which studies must not depend on."""
-    return getattr(import_module(f"plate_plugin.io.study.{module}"), name)
+        return hooks.write_study_plot(self, path)

@@ -8,9 +8,9 @@ from plates import CONCRETE, Q, T, grid, slab, turning
 from pytest import approx
 
 import plate_plugin as pp
-from plate_plugin.analysis.plate import discretise
-from plate_plugin.analysis.rigid import rigid_motions
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.problem.plate import discretise
+from plate_plugin.problem.rigid import rigid_motions
 
 
 class Kind(NamedTuple):
@@ -123,7 +123,7 @@ def test_any_quadratic_deflection_is_in_balance_at_inner_nodes(kind, coupled):
         values[space.number(name, nodes)] = given[name]
     rim = [*mesh.edges[mesh.boundary_edges, 0], *space.edge_sites(mesh.boundary_edges)]
     forces = stiffness @ values
-    assert np.abs(forces[~np.isin(space.site_of_freedom, rim)]).max() < 1e-10 * np.abs(forces).max()
+    assert np.abs(forces[~np.isin(space.site_of_dof, rim)]).max() < 1e-10 * np.abs(forces).max()
 
 
 def solved(kind, mesh, section, points=PROBES, pressure=Q):

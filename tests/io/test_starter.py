@@ -5,7 +5,7 @@ import meshio
 import numpy as np
 import pytest
 
-from plate_plugin.analysis.statics import solve
+from plate_plugin import solve
 from plate_plugin.errors import InputError
 from plate_plugin.io.model_file import load
 from plate_plugin.io.model_file.starter import write_starter

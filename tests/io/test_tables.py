@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from workbooks import load_sheets, slab
 
-from plate_plugin.analysis.statics import solve
+from plate_plugin import solve
 from plate_plugin.errors import InputError
 from plate_plugin.io.tables import files as table_files
 from plate_plugin.io.tables import write_csv, write_xlsx

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from workbooks import RIM, load_sheets, slab
 
-from plate_plugin.analysis.statics import solve
+from plate_plugin import solve
 from plate_plugin.meshing import build_mesh
 from plate_plugin.model.loads import LineLoad, PointLoad, Pressure
 from plate_plugin.model.supports import Clamped, Custom, Soft

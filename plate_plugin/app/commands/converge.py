@@ -42,11 +42,11 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     from plate_plugin.app.progress import progress
-    from plate_plugin.io.study.tables import print_study
-    from plate_plugin.io.terminal import print_ending
     from plate_plugin.io.vtu import write_vtu_files
     from plate_plugin.io.writing import all_or_none
     from plate_plugin.studies.convergence import converge
+    from plate_plugin.view.study_tables import print_study
+    from plate_plugin.view.terminal import print_ending
 
     model = shared.load_model(options)
     names = ("tol", "adaptive", "max_unknowns", "case", "mass_case", "gravity")

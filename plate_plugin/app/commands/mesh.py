@@ -13,8 +13,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from plate_plugin.io.mesh_tables import mesh_json, print_mesh
     from plate_plugin.meshing import MeshFile
+    from plate_plugin.view.mesh_tables import mesh_json, print_mesh
 
     report = mesh_json(MeshFile(options.file, size=options.size, allow_shell=options.allow_shell))
     if options.json:

@@ -11,7 +11,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from plate_plugin.io.section_tables import print_sections, section_json
+    from plate_plugin.view.section_tables import print_sections, section_json
 
     model = shared.load_model(options)
     if options.json:

@@ -17,11 +17,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from plate_plugin.analysis.statics import solve
     from plate_plugin.io.result_json import result_json
-    from plate_plugin.io.terminal import print_result
     from plate_plugin.io.vtu import write_vtu_files
     from plate_plugin.io.writing import all_or_none
+    from plate_plugin.solvers.linear import solve
+    from plate_plugin.view.terminal import print_result
 
     model = shared.load_model(options)
     result = solve(model)
@@ -34,7 +34,7 @@ def run(options: Namespace) -> None:
             files += [write_xlsx(result, folder / f"{stem}.results.xlsx")] if options.xlsx else []
             files += write_csv(result, folder, stem) if options.csv else []
         if options.report:
-            from plate_plugin.io.report import write_report
+            from plate_plugin.view.report import write_report
 
             files.append(write_report(result, folder / f"{stem}.html"))
         if options.msh:

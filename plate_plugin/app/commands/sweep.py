@@ -49,11 +49,11 @@ def run(options: Namespace) -> None:
 
     from plate_plugin.app.progress import progress
     from plate_plugin.io.model_file import read_document
-    from plate_plugin.io.sweep.models import document_builder
-    from plate_plugin.io.sweep.plan import Plan
-    from plate_plugin.io.terminal import print_ending
     from plate_plugin.io.writing import all_or_none
     from plate_plugin.studies.quantities import find_quantities
+    from plate_plugin.sweeps.models import document_builder
+    from plate_plugin.sweeps.plan import Plan
+    from plate_plugin.view.terminal import print_ending
 
     fixed, vary = shared.overrides(options), {}
     for key, values in map(_parse_vary, options.vary):
@@ -109,7 +109,7 @@ def _parse_vary(text: str) -> tuple[str, list[object]]:
 def _spaced(text: str, values: str) -> list[float]:
     import numpy as np
 
-    from plate_plugin.io.sweep.plan import MOST_VARIANTS
+    from plate_plugin.sweeps.plan import MOST_VARIANTS
 
     found = _RANGE.fullmatch(values)
     if not found or not 2 <= int(found[3]) <= MOST_VARIANTS:

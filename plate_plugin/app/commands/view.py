@@ -8,7 +8,7 @@ from plate_plugin.app import options as shared
 from plate_plugin.errors import InputError, printable
 
 if TYPE_CHECKING:
-    from plate_plugin.io.view.surface import Surface
+    from plate_plugin.scenes.surface import Surface
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -42,9 +42,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from plate_plugin.io.view.contours import contours_of
-    from plate_plugin.io.view.graphics import has_screen
-    from plate_plugin.io.view.show import save, show
+    from plate_plugin.view.pictures.contours import contours_of
+    from plate_plugin.view.pictures.graphics import has_screen
+    from plate_plugin.view.pictures.show import save, show
 
     if options.png is None and not has_screen():
         raise InputError("there is no screen to open a window on; write a picture with --png FILE")
@@ -58,9 +58,9 @@ def run(options: Namespace) -> None:
 
 
 def _surface(options: Namespace) -> "Surface":
-    from plate_plugin.analysis.statics import solve
-    from plate_plugin.io.view.files import read_surface
-    from plate_plugin.io.view.surface import surface_of
+    from plate_plugin.scenes.surface import surface_of
+    from plate_plugin.solvers.linear import solve
+    from plate_plugin.view.pictures.files import read_surface
 
     if options.model.suffix.lower() in (".vtu", ".pvd"):
         if options.set or options.allow_shell:

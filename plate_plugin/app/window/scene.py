@@ -9,7 +9,6 @@ from pathlib import Path
 import gmsh
 import numpy as np
 
-from plate_plugin.analysis.places import Finder
 from plate_plugin.app.gmsh_views import add_view, set_view_options
 from plate_plugin.errors import InputError, printable
 from plate_plugin.io.msh.views import View
@@ -18,6 +17,7 @@ from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.meshing.kernel.session import set_options
 from plate_plugin.model.model import Model
 from plate_plugin.model.places import Placed
+from plate_plugin.problem.places import Finder
 
 _TEXT_COLOURS = {"status": (40, 40, 40), "warning": (176, 96, 0), "error": (200, 0, 0)}
 _PART_COLOURS = {"outline": (60, 60, 60), "rib": (20, 140, 70), "support": (205, 45, 35)}

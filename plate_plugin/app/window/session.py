@@ -22,10 +22,11 @@ from plate_plugin.app.window.project import (
 from plate_plugin.app.window.scene import Scene
 from plate_plugin.errors import position, printable
 from plate_plugin.io.msh.views import View, views_of
-from plate_plugin.io.subjects import ModeShape, Subject
-from plate_plugin.io.summary import number, overview
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.result import Result
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.result import Result
+from plate_plugin.scenes.labels import number
+from plate_plugin.scenes.subjects import ModeShape, Subject
+from plate_plugin.view.summary import overview
 
 # The window's own entries. An entry of the model has a dot in its key.
 KIND, COUNT, CASE, VIEW = "kind", "count", "case", "view"

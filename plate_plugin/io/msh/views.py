@@ -7,7 +7,14 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, printable, suggest
-from plate_plugin.io.subjects import (
+from plate_plugin.post.design import DESIGN_FIELDS
+from plate_plugin.post.envelope import Envelope
+from plate_plugin.post.fields import BENDING_FIELDS
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
+from plate_plugin.post.sheet import Sheet, slit
+from plate_plugin.scenes.labels import unit_of
+from plate_plugin.scenes.subjects import (
     DISPLACEMENT,
     ModeShape,
     Results,
@@ -15,13 +22,6 @@ from plate_plugin.io.subjects import (
     first_case,
     subject_of,
 )
-from plate_plugin.io.summary import unit_of
-from plate_plugin.results.design import DESIGN_FIELDS
-from plate_plugin.results.envelope import Envelope
-from plate_plugin.results.fields import BENDING_FIELDS
-from plate_plugin.results.mode_shapes import Buckling, Modes
-from plate_plugin.results.result import Result
-from plate_plugin.results.sheet import Sheet, slit
 
 _MAIN_FIELDS = (
     *BENDING_FIELDS,

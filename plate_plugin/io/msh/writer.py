@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError
 from plate_plugin.io.msh.views import View, all_views, plain_name
-from plate_plugin.io.subjects import Results
 from plate_plugin.io.writing import replacing
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.scenes.subjects import Results
 
 _INT, _SIZE, _REAL = "<i4", "<u8", "<f8"
 _TYPE_OF_CORNERS = {1: 15, 2: 1, 3: 2, 4: 3}

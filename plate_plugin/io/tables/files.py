@@ -11,7 +11,7 @@ from plate_plugin.io.tables.rows import result_tables
 from plate_plugin.io.workbook.numbering import NumberedMesh
 from plate_plugin.io.workbook.saving import Worksheet, save_workbook
 from plate_plugin.io.writing import all_or_none, file_part
-from plate_plugin.results.result import Result
+from plate_plugin.post.result import Result
 
 _SHEET_ROWS = 2**20
 _SUBJECT = "plate-plugin results"

@@ -4,12 +4,12 @@ import os
 from pathlib import Path
 
 from plate_plugin.errors import InputError
-from plate_plugin.io.subjects import ModeShape, Results, Subject, subject_of
 from plate_plugin.io.vtu.grids import grid_of, skeleton_of
 from plate_plugin.io.vtu.vtk_xml import write_collection, write_grid
 from plate_plugin.io.writing import all_or_none, file_parts
-from plate_plugin.results.mode_shapes import Buckling, Modes
-from plate_plugin.results.result import Result
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
+from plate_plugin.scenes.subjects import ModeShape, Results, Subject, subject_of
 
 
 def write_vtu(result: Results, path: str | os.PathLike[str], case: str | int | None = None) -> Path:

@@ -12,15 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.io.marks import Marker
-from plate_plugin.io.notes import NOTES, marker_of, notes_of
-from plate_plugin.io.subjects import DISPLACEMENT, ModeShape, Subject, first_case, most_deflected
 from plate_plugin.io.vtu.vtk_xml import LINE, QUAD, TRIANGLE, Arrays, Grid
-from plate_plugin.results.case import CaseResult
-from plate_plugin.results.envelope import Envelope
-from plate_plugin.results.law import model_sections
-from plate_plugin.results.solution import RibForces
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.envelope import Envelope
+from plate_plugin.scenes.marks import Marker
+from plate_plugin.scenes.notes import NOTES, marker_of, notes_of
+from plate_plugin.scenes.subjects import (
+    DISPLACEMENT,
+    ModeShape,
+    Subject,
+    first_case,
+    most_deflected,
+)
 from plate_plugin.sections import DISCRETE_FIELDS
+from plate_plugin.sections.law import model_sections
+from plate_plugin.solvers.state import RibForces
 from plate_plugin.spec import tag_of
 
 _VECTORS = {"rotation": ("rx", "ry"), "shear_force": ("Qx", "Qy")}

@@ -1,1 +1,0 @@
-"""Freedoms, assembly, constraints, factorisation, statics, modes and buckling."""

@@ -1,0 +1,69 @@
+"""Cells sorted into batches that one call of an element serves. Equal cells share one matrix."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.elements.protocol import CellMapping
+from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
+from plate_plugin.mesh.plate_mesh import PlateMesh
+
+_RUN = 2048  # keeps a batch's operators within the processor's cache
+_WORTH_SHARING = 24
+_SAME_SHAPE = 1e-9  # of the cell's size
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Cells of one section and shape. `corners` are from the first, and given once if shared."""
+
+    cells: Ints
+    section: int
+    shape: ReferenceCell
+    corners: Floats
+    dofs: Ints
+
+    def mapping(self, points: Floats) -> CellMapping:
+        """The same natural points in every cell."""
+        return CellMapping(self.shape, self.corners, points[None])
+
+
+def runs_of_equal(labels: Ints) -> Iterator[Ints]:
+    """The indices of equal labels, in runs of limited length."""
+    order = np.argsort(labels, kind="stable")
+    for alike in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        for start in range(0, len(alike), _RUN):
+            yield alike[start : start + _RUN]
+
+
+def batches(
+    mesh: PlateMesh, section_of_cell: Ints, dofs_of: Callable[[Ints, ReferenceCell], Ints]
+) -> list[Batch]:
+    corners = mesh.corners - mesh.corners[:, :1]
+    _, kind, counts = np.unique(
+        _fingerprints(corners, mesh.areas, section_of_cell), return_inverse=True, return_counts=True
+    )
+    is_shared = counts[kind] >= _WORTH_SHARING
+    found = []
+    for cells in runs_of_equal(
+        np.where(is_shared, -1 - kind, 2 * section_of_cell + mesh.is_triangle)
+    ):
+        first = cells[0]
+        shape = TRIANGLE if mesh.is_triangle[first] else SQUARE
+        own = corners[cells[:1] if is_shared[first] else cells, : shape.sides]
+        section = int(section_of_cell[first])
+        found.append(Batch(cells, section, shape, own, dofs_of(cells, shape)))
+    return found
+
+
+def _fingerprints(corners: Floats, areas: Floats, section_of_cell: Ints) -> Ints:
+    """A 64-bit hash of each cell's section, size, shape and direction."""
+    size = np.sqrt(areas)
+    measures = np.column_stack([corners[:, 1:].reshape(-1, 6) / size[:, None], np.log(size)])
+    digits = np.column_stack([np.rint(measures / _SAME_SHAPE).astype(np.int64), section_of_cell])
+    hashes = np.zeros(len(areas), dtype=np.uint64)
+    for column in digits.view(np.uint64).T:
+        hashes = (hashes ^ (hashes >> np.uint64(29)) ^ column) * np.uint64(0x9E3779B97F4A7C15)
+    return hashes

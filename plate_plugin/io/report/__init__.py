@@ -1,5 +1,0 @@
-"""Results as HTML: a report for a checking engineer, and the display in a notebook."""
-
-from plate_plugin.io.report.page import write_report
-
-__all__ = ["write_report"]

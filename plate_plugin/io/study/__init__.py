@@ -1,1 +1,0 @@
-"""A convergence study as data, tables and a plot."""

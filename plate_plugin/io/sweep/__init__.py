@@ -1,5 +1,0 @@
-"""The side of a sweep that knows model files and tables; `studies.sweep` does the solving."""
-
-from plate_plugin.io.sweep.plan import sweep
-
-__all__ = ["sweep"]

@@ -1,0 +1,1 @@
+"""From States to results: fields, reactions, cuts, envelopes and errors."""

@@ -1,0 +1,173 @@
+"""Totals across a cut: by statics where it parts the plate, else by integrating along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plate_plugin.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    dot,
+    length,
+    path_length,
+    turned_left,
+    unit,
+)
+from plate_plugin.errors import InputError, position
+from plate_plugin.mesh.clip import ClippedLine, clip_line
+from plate_plugin.mesh.locate import foot_on_segments
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.post.free_body import FreeBody, free_body, side_read
+from plate_plugin.post.lines import Diagram, rate_along, rib_forces
+from plate_plugin.post.response import Response
+from plate_plugin.solvers.state import Solution
+from plate_plugin.spec import Polyline
+from plate_plugin.threads import one_thread
+
+_SIMPSON = np.array([1, 4, 1]) / 6
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The moment and shear force across a line, whose normal points to the right of it.
+
+    `along` holds the plate's own `M` and `V` per length. `by_statics` says that `V`, and `M` if
+    the line is straight, come from the loads and reactions on one side and not from `along`.
+    """
+
+    M: float
+    V: float
+    along: Diagram
+    by_statics: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CutLine:
+    """A line on the mesh, ready for any load case."""
+
+    pieces: ClippedLine
+    body: FreeBody | None
+    is_straight: bool
+
+    @classmethod
+    def on(cls, solution: Solution, line: Polyline) -> "CutLine":
+        points = np.array(line, dtype=float)
+        pieces = clip_line(solution.mesh, points)
+        if not len(pieces.cells):
+            raise InputError(
+                f"the line from {position(line[0])} to {position(line[-1])} is outside the plate; "
+                "check the coordinates and their unit"
+            )
+        detour = path_length(points) - length(points[-1] - points[0])
+        is_straight = bool(detour < solution.mesh.round_off)
+        return cls(pieces, free_body(solution, points, pieces), is_straight)
+
+    @one_thread
+    def totals(self, response: Response) -> Cut:
+        found = _integrated(response, self.pieces)
+        if self.body is None:
+            return found
+        force, moment = self.body.resultant(response)
+        return Cut(moment if self.is_straight else found.M, force, found.along, by_statics=True)
+
+
+def _integrated(response: Response, pieces: ClippedLine) -> Cut:
+    vectors = pieces.end - pieces.start
+    lengths, along = length(vectors), unit(vectors)
+    normal = -turned_left(along)
+    points = np.stack([pieces.start, pieces.start + vectors / 2, pieces.end], axis=1)
+    moments, shears = np.empty((len(points), 3, 3, 3)), np.empty((len(points), 3, 2))
+    for chosen, found in response.at_points(pieces.cells.repeat(3), points.reshape(-1, 2)):
+        moments.reshape(-1, 3, 3)[chosen] = found.moments_and_gradients
+        shears.reshape(-1, 2)[chosen] = found.shear_forces
+    across = _component(moments, normal[:, None, None], normal[:, None, None])
+    moment, shear = across[:, :, 0], dot(shears, normal[:, None])
+
+    # The shear force is the moment's rate across the cut plus the twisting moment's along it.
+    # The second integrates to its end values, so boundary layers need not be resolved.
+    at_ends = moments[:, ::2, 0]
+    twist = _component(at_ends, normal[:, None], along[:, None])
+    force = lengths @ dot(across[:, :, 1:], normal[:, None]) @ _SIMPSON + np.diff(twist).sum()
+    rib_moment, rib_force = _rib_totals(response, pieces)
+    stations = np.column_stack([pieces.station, pieces.station + lengths])
+    return Cut(
+        M=float(lengths @ moment @ _SIMPSON + rib_moment),
+        V=float(force + rib_force + _edge_forces(response, pieces, at_ends)),
+        along=Diagram(points[:, ::2], stations, {"M": moment[:, ::2], "V": shear[:, ::2]}),
+    )
+
+
+def _component(moments: Floats, a: Floats, b: Floats) -> Floats:
+    mx, my, mxy = np.moveaxis(moments, -1, 0)
+    (ax, ay), (bx, by) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
+    component: Floats = mx * ax * bx + my * ay * by + mxy * (ax * by + ay * bx)
+    return component
+
+
+def _edge_forces(response: Response, pieces: ClippedLine, moments: Floats) -> float:
+    """Where the twisting moment ends or jumps, a concentrated shear force runs along the edge."""
+    mesh, jumps = response.solution.mesh, response.solution.jumps
+    is_rim = mesh.edge_cells[:, 1] < 0
+    edges = np.flatnonzero((is_rim | jumps.is_barrier) & ~jumps.is_wall)
+    if not len(edges):
+        return 0.0
+    ends = np.stack([pieces.start, pieces.end], axis=1).reshape(-1, 2)
+    along = unit(pieces.end - pieces.start).repeat(2, axis=0)
+    is_joint = np.concatenate([[False], _continues(mesh, pieces).repeat(2), [False]])
+
+    start, end = mesh.points[mesh.edges[edges].T]
+    tangents = unit(end - start)
+    crossing = np.abs(cross(along[:, None], tangents))
+    is_met = foot_on_segments(ends[:, None], start, end)[1] < 1e-3 * length(end - start)
+    crossing *= is_met & (is_joint[:, None] != is_rim[edges])
+    met = np.argmax(crossing, axis=1)
+    tangent = tangents[met] * np.sign(cross(tangents[met], along))[:, None]
+    twist = _component(moments.reshape(-1, 3), tangent, turned_left(tangent))
+    return float(np.tile([1, -1], len(pieces.cells)) @ (twist * (crossing.max(axis=1) > 1e-3)))
+
+
+def _continues(mesh: PlateMesh, pieces: ClippedLine) -> Bools:
+    """Whether each piece but the last ends where the next starts."""
+    return length(pieces.start[1:] - pieces.end[:-1]) < 1e-9 * mesh.span
+
+
+def _rib_totals(response: Response, pieces: ClippedLine) -> tuple[float, float]:
+    mesh = response.solution.mesh
+    moment = force = 0.0
+    for rib in response.solution.ribs:
+        start, end = mesh.points[rib.pairs.T]
+        piece, segment, fraction = _crossings(mesh, pieces, start, end)
+        along, axis = unit(pieces.end - pieces.start)[piece], unit(end - start)[segment]
+        facing = cross(axis, along)
+        # About the reference surface, like the plate's own moments.
+        forces = rib_forces(response, rib)
+        moments = forces["M"] + rib.height * forces["N"]
+        torques = forces["T"] - rib.height * response.combined(rib.lateral_shear)
+        shears = rate_along(moments, length(end - start), rib.pairs)
+        bending, torque, shear = (
+            ends[segment, 0] * (1 - fraction) + ends[segment, 1] * fraction
+            for ends in (moments, torques, shears)
+        )
+        moment += float(np.sign(facing) @ (bending * facing + torque * dot(axis, along)))
+        force += float(np.sign(facing) @ shear)
+    return moment, force
+
+
+def _crossings(
+    mesh: PlateMesh, pieces: ClippedLine, start: Floats, end: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """The pieces and segments that cross, each segment once, and the fraction along the segment."""
+    vectors = (pieces.end - pieces.start)[:, None]
+    along, lengths = unit(vectors), length(vectors)
+    # A cut through a rib's node takes the segment on the side of the cells that it reads.
+    shift = 1e-6 * mesh.span * side_read(mesh, pieces)
+    first, last = (cross(along, point - pieces.start[:, None]) - shift for point in (start, end))
+    piece, segment = np.nonzero((first > 0) != (last > 0))
+    fraction = first[piece, segment] / (first - last)[piece, segment]
+    hit = start[segment] + fraction[:, None] * (end - start)[segment]
+    beyond = np.abs(dot(hit - pieces.start[piece], along[piece, 0]) - lengths[piece, 0] / 2)
+    is_hit = np.flatnonzero(beyond < lengths[piece, 0] / 2 + 10 * abs(shift))
+    once = is_hit[np.unique(segment[is_hit], return_index=True)[1]]
+    return piece[once], segment[once], fraction[once]

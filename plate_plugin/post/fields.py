@@ -1,0 +1,141 @@
+"""The named fields at a set of points, from the plate's motion and strains there."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plate_plugin.arrays import Floats
+from plate_plugin.elements.dkm import mean_rigidity
+from plate_plugin.elements.protocol import Field
+from plate_plugin.post.design import principal_moments, wood_armer
+from plate_plugin.sections import State
+from plate_plugin.sections.law import (
+    ALL_STRAINS,
+    CORE_CURVATURE,
+    CURVATURE,
+    SHEAR,
+    STRAIN,
+    SectionLaw,
+)
+
+BENDING_FIELDS = ("w", "Mx", "My", "Mxy", "Qx", "Qy")  # every plate has these
+MOTION_FIELDS = ("w", "rx", "ry", "u", "v", "face_u", "face_v", "contact_pressure")
+SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz")
+
+# The element's own shear strain takes over from equilibrium as 12 D / (S h²) passes this.
+_THICK_CELL = 60.0
+
+
+def motion_columns(has_membrane: bool, has_core: bool) -> dict[Field, list[int]]:
+    """The fields of a plate's motion, and where each stands among the seven it can have."""
+    columns: dict[Field, list[int]] = {"deflection": [0], "tilt": [1, 2]}
+    if has_membrane:
+        columns["displacement"] = [3, 4]
+    if has_core:
+        columns["core_tilt"] = [5, 6]
+    return columns
+
+
+def motion_fields(motion: Floats, has_membrane: bool) -> dict[str, Floats]:
+    """The named fields of w, the tilt and the displacement (point, 5 or more)."""
+    w, tilt_x, tilt_y, u, v = motion.T[:5]
+    return {"w": w, "rx": -tilt_y, "ry": tilt_x} | ({"u": u, "v": v} if has_membrane else {})
+
+
+@dataclass(frozen=True, eq=False)
+class SectionPoints:
+    """Points that share a section."""
+
+    law: SectionLaw
+    motion: Floats  # (point, 7): w, tilt, displacement, core tilt
+    strains: Floats  # (point, value and x and y derivative, 11)
+    temperatures: Floats  # (point, top and bottom)
+    cell_areas: Floats
+
+    def fields(self, has_membrane: bool) -> dict[str, Floats]:
+        forces = self._resultants[:, 0, STRAIN]
+        fields = motion_fields(self.motion, has_membrane)
+        if has_membrane:
+            fields |= dict(zip(("Nx", "Ny", "Nxy"), forces.T, strict=True))
+        fields |= dict(zip(("Mx", "My", "Mxy"), self.moments.T, strict=True))
+        fields |= principal_moments(*self.moments.T)
+        fields |= dict(zip(("Qx", "Qy"), self.shear_forces.T, strict=True))
+        fields |= self.law.section.stresses(self.state)
+        # Bars are designed about the section's own mid-surface.
+        return fields | wood_armer(*(self.moments - self.law.section.offset * forces).T)
+
+    @cached_property
+    def moments_and_gradients(self) -> Floats:
+        return self._resultants[:, :, CURVATURE] + self._resultants[:, :, CORE_CURVATURE]
+
+    @property
+    def moments(self) -> Floats:
+        return self.moments_and_gradients[:, 0]
+
+    @cached_property
+    def shear_forces(self) -> Floats:
+        if self.law.has_core:
+            # At a clamp the core hands its shear to the faces within a narrow layer. Their sum
+            # has no such layer, so it needs no fine mesh.
+            return _divergence(self.moments_and_gradients)
+        return self._core_shear_forces
+
+    @property
+    def state(self) -> State:
+        return State(
+            strain=self.strains[:, 0, STRAIN],
+            curvature=self.strains[:, 0, CURVATURE],
+            shear_force=self.shear_forces,
+            temperature=self.temperatures,
+            displacement=self.motion[:, 3:5],
+            tilt=self.motion[:, 1:3],
+            core_curvature=self.strains[:, 0, self._core],
+            core_shear_force=self._core_shear_forces,
+            core_tilt=self.motion[:, 5:7] if self.law.has_core else self.motion[:, 1:3],
+        )
+
+    @property
+    def _core(self) -> slice:
+        return CORE_CURVATURE if self.law.has_core else CURVATURE
+
+    @cached_property
+    def _resultants(self) -> Floats:
+        by_row = self.strains.T
+        flat = self.law.matrix(ALL_STRAINS) @ by_row.reshape(11, -1)
+        resultants: Floats = flat.reshape(by_row.shape).T
+        if self.temperatures.any():
+            resultants[:, 0] -= self.law.thermal(self.temperatures, ALL_STRAINS)
+        return resultants
+
+    @cached_property
+    def _direct_share(self) -> Floats:
+        """How much of the shear force to take from the shear strain, the rest from equilibrium.
+
+        In cells smaller than the plate is thick the element's shear force is the equilibrium one,
+        with none of the noise of a gradient. In larger cells it misses the twisting moments.
+        """
+        if self.law.flexibility is None:
+            return np.zeros((len(self.motion), 1))
+        bending, compliance = self.law.flexibility
+        phi = 6 * mean_rigidity(bending) * np.trace(compliance) / self.cell_areas[:, None]
+        share: Floats = 1 / (1 + (_THICK_CELL / phi) ** 2)
+        return share
+
+    @cached_property
+    def _core_shear_forces(self) -> Floats:
+        balancing = _divergence(self._resultants[:, :, self._core])
+        return balancing + self._direct_share * (self._resultants[:, 0, SHEAR] - balancing)
+
+
+def fields_of_sections(laws: Iterable[SectionLaw], has_membrane: bool) -> list[str]:
+    """The names of the fields that any of these sections has."""
+    at_rest = np.zeros((1, 7)), np.zeros((1, 3, 11)), np.zeros((1, 2)), np.ones(1)
+    by_section = (SectionPoints(law, *at_rest).fields(has_membrane) for law in laws)
+    return list(dict.fromkeys(name for fields in by_section for name in fields))
+
+
+def _divergence(moments: Floats) -> Floats:
+    dx, dy = moments[:, 1], moments[:, 2]
+    return np.column_stack([dx[:, 0] + dy[:, 2], dx[:, 2] + dy[:, 1]])

@@ -1,0 +1,204 @@
+"""The part of a plate that a cut frees, and the sum of the loads and reactions on it.
+
+Statics then gives the force and the moment across the cut exactly, however poor the fields are
+along it, as they are near a singular point.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plate_plugin.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    cross,
+    dot,
+    length,
+    triangle_areas,
+    turned_left,
+    unit,
+)
+from plate_plugin.fem.reference import TRIANGLE
+from plate_plugin.mesh.clip import ClippedLine
+from plate_plugin.mesh.locate import foot_on_segments
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.topology import components
+from plate_plugin.post.response import Response
+from plate_plugin.solvers.state import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class FreeBody:
+    """What lies to the right of `line`. `triangles` tile it; some have negative area."""
+
+    line: Floats
+    has_node: Bools
+    is_crossed: Bools  # by cell
+    cells: Ints
+    triangles: Floats
+
+    def resultant(self, response: Response) -> tuple[float, float]:
+        """The force along z on it, and the moment about the first leg of the line."""
+        solution, origin = response.solution, self.line[0]
+        axis = unit(self.line[1] - origin)
+        # Each part is forces along z at points, with couples about x and y.
+        parts = [self._pressures(response), self._concentrated(response)]
+        for support in solution.supports:
+            own = self.has_node[support.nodes]
+            nodal = response.combined(support.nodal)[own, 2:]
+            parts.append((solution.mesh.points[support.nodes[own]], nodal))
+        points, actions = map(np.concatenate, zip(*parts, strict=True))
+        moments = actions[:, 0] * cross(axis, points - origin) + actions[:, 1:] @ axis
+        return float(actions[:, 0].sum()), float(moments.sum())
+
+    def _pressures(self, response: Response) -> tuple[Floats, Floats]:
+        solution = response.solution
+        natural, weights = TRIANGLE.rule(6 if solution.bedding.any() else 2)
+        points = (TRIANGLE.linear(natural)[:, 0] @ self.triangles).reshape(-1, 2)
+        cells, pressures = self.cells.repeat(len(weights)), np.zeros(len(points))
+        for case, linear in solution.pressures.items():
+            if factor := response.factors[case]:
+                reach = points - solution.mesh.corners[cells, 0]
+                pressures += factor * (linear[cells, 0] + dot(linear[cells, 1:], reach))
+        if len(bedded := np.flatnonzero(solution.bedding[cells])):
+            w = response.deflection(cells[bedded], points[bedded])
+            pressures[bedded] -= solution.bedding[cells[bedded]] * w
+        forces = pressures * np.outer(2 * triangle_areas(self.triangles), weights).ravel()
+        return points, np.outer(forces, [1, 0, 0])
+
+    def _concentrated(self, response: Response) -> tuple[Floats, Floats]:
+        loads, mesh = response.solution.concentrated, response.solution.mesh
+        shares = self.has_node[mesh.cells[loads.cells, 0]].astype(float)
+        near = np.flatnonzero(self.is_crossed[loads.cells])
+        start, end, points = self.line[:-1], self.line[1:], loads.points[near, None]
+        # Beyond a bend two legs are nearest, and their mean normal tells the sides apart.
+        distances = foot_on_segments(points, start, end)[1]
+        is_nearest = distances <= distances.min(axis=1, keepdims=True) * (1 + 1e-9)
+        rightwards = -turned_left(unit(end - start))
+        depths = np.sum(is_nearest * dot(points - start, rightwards), axis=1)
+        # A point that stands for a stretch of a line load is shared between the sides.
+        widths = np.abs(dot(loads.extents[near], is_nearest @ rightwards))
+        shares[near] = np.clip(0.5 + depths / (widths + mesh.round_off), 0, 1)
+        fz, my, minus_mx = loads.actions.T[:3] * shares * response.factors[loads.cases]
+        return loads.points, np.column_stack([fz, -minus_mx, my])
+
+
+def free_body(solution: Solution, line: Floats, pieces: ClippedLine) -> FreeBody | None:
+    """None unless the line parts the plate, and crosses no support while it does."""
+    mesh = solution.mesh
+    path = _beside(mesh, line, pieces)
+    edges, legs, fractions, is_leaving = _crossings(mesh, path)
+    if not len(edges) or _crosses_support(solution, edges):
+        return None
+    is_cut = np.bincount(edges, minlength=len(mesh.edges)) % 2 == 1
+    part = components(len(mesh.points), mesh.edges[~is_cut])
+    # An edge that leaves the body ends outside it. One crossed twice says nothing.
+    once = np.bincount(edges)[edges] == 1
+    ends = np.where(is_leaving[once, None], mesh.edges[edges[once]], mesh.edges[edges[once], ::-1])
+    inside, outside = part[ends].T
+    if not len(inside) or np.isin(inside, outside).any():
+        return None
+
+    has_node = np.isin(part, inside)
+    is_crossed = np.zeros(len(mesh.cells) + 1, dtype=bool)
+    is_crossed[mesh.edge_cells[edges]] = True
+    is_crossed = is_crossed[:-1]
+    start, end = mesh.points[mesh.edges[edges].T]
+    hits = start + fractions[:, None] * (end - start)
+    rim_cells, *rim = _rim_of_crossed_cells(mesh, has_node, is_crossed, edges, hits, is_leaving)
+    path_cells, *along = _path_in_cells(mesh, path, edges, legs, hits, is_leaving)
+    cells = np.concatenate([rim_cells, path_cells])
+    first, second = np.hstack([rim, along])
+    fans = np.stack([mesh.centres[cells], first, second], axis=1)[cells >= 0]
+    whole = np.flatnonzero(has_node[mesh.cells[:, 0]] & ~is_crossed)
+    triangles = [fans, mesh.corners[whole, :3], mesh.corners[whole][:, [2, 3, 0]]]
+    cells = np.concatenate([cells[cells >= 0], whole, whole])
+    return FreeBody(path, has_node, is_crossed, cells, np.concatenate(triangles))
+
+
+def side_read(mesh: PlateMesh, pieces: ClippedLine) -> int:
+    """+1 where a cut along edges reads the cells on its left; -1 on a rim that has none there."""
+    is_left = cross(pieces.end - pieces.start, mesh.centres[pieces.cells] - pieces.start) > 0
+    sides = mesh.edge_cells[mesh.cell_edges[pieces.cells], 1]
+    is_on_rim = np.any((sides < 0) & (mesh.cell_edges[pieces.cells] >= 0), axis=1)
+    return -1 if np.all(~is_left & is_on_rim) else 1
+
+
+def _beside(mesh: PlateMesh, line: Floats, pieces: ClippedLine) -> Floats:
+    """The line moved a hair to the side that it reads, clear of nodes, and out past the rim."""
+    line = line[np.append(True, length(np.diff(line, axis=0)) > 0)]
+    along = unit(np.diff(line, axis=0))
+    is_closed = length(line[0] - line[-1]) < mesh.slack
+    before = np.vstack([along[-1] if is_closed else along[0], along])
+    after = np.vstack([along, along[0] if is_closed else along[-1]])
+    mitres = turned_left(before + after) / np.maximum(1 + dot(before, after), 0.01)[:, None]
+    # Typed coordinates may miss the nodes that they mean.
+    legs = foot_on_segments(mesh.corners[pieces.cells].reshape(-1, 1, 2), line[:-1], line[1:])[1]
+    misses = legs.min(axis=1)
+    hair = 1e-8 * mesh.span + 2 * misses[misses < mesh.slack].max(initial=0)
+    path: Floats = line + side_read(mesh, pieces) * hair * mitres
+    if is_closed:
+        path[-1] = path[0]
+    else:
+        path[[0, -1]] += 3 * mesh.slack * np.array([-along[0], along[-1]])
+    return path
+
+
+def _crossings(mesh: PlateMesh, path: Floats) -> tuple[Ints, Ints, Floats, Bools]:
+    """Edges and the legs that cross them, how far along the edge, and if it goes right to left."""
+    legs, cells = mesh.cell_tree.near(path[:-1], path[1:], mesh.slack)
+    pairs = np.unique(np.column_stack([legs.repeat(4), mesh.cell_edges[cells].ravel()]), axis=0)
+    legs, edges = pairs[pairs[:, 1] >= 0].T
+    (start, end), a, b = mesh.points[mesh.edges[edges].T], path[legs], path[legs + 1]
+    first, last = cross(b - a, start - a), cross(b - a, end - a)
+    meets = (first > 0) != (last > 0)
+    meets &= (cross(end - start, a - start) > 0) != (cross(end - start, b - start) > 0)
+    return edges[meets], legs[meets], first[meets] / (first - last)[meets], last[meets] > 0
+
+
+def _crosses_support(solution: Solution, edges: Ints) -> bool:
+    """Whether a support's force is spread over both ends of an edge, so has no one side."""
+    ends = solution.mesh.edges[edges]
+    for support in solution.supports:
+        forces = np.abs(support.nodal[:, 2]).max(axis=1)
+        if np.isin(ends, support.nodes[forces > 1e-9 * forces.max(initial=0)]).all(axis=1).any():
+            return True
+    return bool(solution.jumps.is_wall[edges].any())
+
+
+def _rim_of_crossed_cells(
+    mesh: PlateMesh,
+    has_node: Bools,
+    is_crossed: Bools,
+    edges: Ints,
+    hits: Floats,
+    is_leaving: Bools,
+) -> tuple[Ints, Floats, Floats]:
+    """The parts of the cells' sides that are in the body, as (cell, from, to), anticlockwise.
+
+    An edge counts whole if it starts inside; each crossing then adds or takes off the rest of it.
+    """
+    whole = np.setdiff1d(mesh.cell_edges[is_crossed], [-1])
+    whole = whole[has_node[mesh.edges[whole, 0]]]
+    whole_start, whole_end = mesh.points[mesh.edges[whole].T]
+    last = mesh.points[mesh.edges[edges, 1]]
+    start = np.vstack([whole_start, np.where(is_leaving[:, None], last, hits)])
+    end = np.vstack([whole_end, np.where(is_leaving[:, None], hits, last)])
+    cells = mesh.edge_cells[np.concatenate([whole, edges])].T.ravel()
+    return np.where(is_crossed[cells], cells, -1), np.vstack([start, end]), np.vstack([end, start])
+
+
+def _path_in_cells(
+    mesh: PlateMesh, path: Floats, edges: Ints, legs: Ints, hits: Floats, is_leaving: Bools
+) -> tuple[Ints, Floats, Floats]:
+    """The path's pieces between edges and bends, backwards, so with the body on their left."""
+    entered = mesh.edge_cells[edges, is_leaving.astype(int)]
+    bends = np.arange(len(path))
+    points = np.vstack([path, hits])
+    order = np.lexsort([np.append(0.0 * bends, length(hits - path[legs])), np.append(bends, legs)])
+    # A bend stays in the cell last entered; before the first crossing, that of the last one.
+    hit = np.where(order >= len(path), np.arange(len(order)), -1)
+    latest = np.maximum.accumulate(hit)
+    cells = entered[order[np.where(latest < 0, hit.max(), latest)] - len(path)]
+    return cells[:-1], points[order[1:]], points[order[:-1]]

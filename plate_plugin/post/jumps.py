@@ -1,0 +1,44 @@
+"""The lines across which moments, shear forces or stresses may jump."""
+
+import numpy as np
+
+from plate_plugin.arrays import Ints, cross
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.model.supports import ALL_CONDITIONS
+from plate_plugin.problem.loads import Loading
+from plate_plugin.problem.places import Pieces
+from plate_plugin.problem.problem import Structure
+from plate_plugin.solvers.state import Jumps
+
+
+def jumps(structure: Structure, loading: Loading) -> Jumps:
+    plate, mesh = structure.plate, structure.plate.mesh
+    left, right = mesh.edge_cells.T
+    is_barrier = structure.held_edges(*ALL_CONDITIONS)
+    by_cell = [plate.space.section_of_cell, *(bed.moduli for bed in structure.beds)]
+    for values in by_cell if plate.temperatures is None else [*by_cell, plate.temperatures]:
+        is_barrier |= (values[left] != values[right]).reshape(len(left), -1).any(axis=1)
+    for rib in structure.ribs:
+        is_barrier[rib.edges] = True
+
+    is_crossed = np.zeros(len(mesh.cells), dtype=bool)
+    for pieces in [*structure.springs.lines.values(), *(line for _, line in loading.lines)]:
+        is_barrier[_parting_edges(mesh, pieces)] = True
+        is_crossed[pieces.cells[pieces.edges(mesh) < 0]] = True
+    return Jumps(is_barrier & (right >= 0), is_crossed, structure.held_edges("w"))
+
+
+def _parting_edges(mesh: PlateMesh, pieces: Pieces) -> Ints:
+    """The edges between cells whose centres the line parts: its own, if it follows the mesh."""
+    piece, side = np.nonzero(mesh.cell_edges[pieces.cells] >= 0)
+    edges = mesh.cell_edges[pieces.cells[piece], side]
+    start, end = pieces.start[piece], pieces.end[piece]
+    left, right = mesh.centres[mesh.edge_cells[edges].T]
+    # A line through the centres themselves must put them all on one side.
+    margin = 1e-6 * mesh.areas[pieces.cells[piece]]
+    is_left, is_other_left = (cross(end - start, at - start) > margin for at in (left, right))
+    parts = is_left != is_other_left
+    first, last = cross(right - left, start - left), cross(right - left, end - left)
+    reaches = (np.minimum(first, last) <= margin) & (np.maximum(first, last) >= -margin)
+    parting: Ints = edges[parts & reaches]
+    return parting

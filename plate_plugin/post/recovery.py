@@ -1,0 +1,151 @@
+"""Smooth strains and their gradients, from polynomials fitted over patches of cells.
+
+A vertex at an edge of the sheet sees cells on one side only, so it takes a deeper patch.
+Recovered strains have the axes (vertex, value and x and y derivative, row, case).
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats
+from plate_plugin.elements.protocol import CellMapping
+from plate_plugin.fem.reference import ReferenceCell
+from plate_plugin.mesh.topology import hollow_curves
+from plate_plugin.post.patches import fit, patches, reaches
+from plate_plugin.post.sheet import Sheet
+from plate_plugin.sections.law import rows_of
+from plate_plugin.solvers.state import Solution
+from plate_plugin.threads import one_thread
+
+_CROSSED_WEIGHT = 1e-7  # such a cell decides only what no other cell can
+
+
+class _Samples(NamedTuple):
+    """Each sample of a cell is a mean of the strains at some points."""
+
+    points: Floats  # (cell, sample, point, 2)
+    shares: Floats  # (cell, sample, point)
+    strains: Floats  # (cell, sample, row and case)
+
+
+class _Method(NamedTuple):
+    samples: Callable[[], _Samples]
+    degree: int
+    rings: int
+    firmness: float = 1e-4
+    is_tapered: bool = False
+
+
+@one_thread
+def recover(solution: Solution, sheet: Sheet) -> Floats:
+    incidence, is_crossed = sheet.incidence, solution.jumps.is_crossed
+    cell_weights = np.where(is_crossed, _CROSSED_WEIGHT, 1.0)
+    cases = solution.values.shape[1]
+    rows = len(rows_of(solution.interpolation.strains))
+    recovered = np.empty((len(sheet.nodes), 3, rows * cases))
+    for is_chosen, method in _methods(solution, sheet):
+        lacks_cells = reaches(incidence, is_crossed, method.rings)
+        for extra_ring in (0, 1):
+            vertices = np.flatnonzero(is_chosen & (lacks_cells == extra_ring))
+            if not len(vertices):
+                continue
+            points, shares, strains = method.samples()
+            rings = method.rings + extra_ring
+            for run in patches(incidence, vertices, rings, with_remoteness=method.is_tapered):
+                count = len(run.vertices)
+                # Tapering keeps a deep patch local; the outermost ring counts a hundredth.
+                weights = cell_weights[run.cells] * (1 - 0.83 * run.remoteness**2) ** 4
+                sampled_at = points.take(run.cells, axis=0).reshape(count, -1, *points.shape[2:])
+                factors = fit(
+                    sampled_at - sheet.points[run.vertices, None, None],
+                    shares[run.cells].reshape(count, -1, shares.shape[2]),
+                    weights.repeat(points.shape[1], axis=1),
+                    method.degree,
+                    method.firmness,
+                )
+                around = strains.take(run.cells, axis=0).reshape(count, factors.shape[2], -1)
+                recovered[run.vertices] = factors @ around
+    return recovered.reshape(len(recovered), 3, -1, cases)
+
+
+def blending(at: CellMapping) -> Floats:
+    """Factors (cell, point, corner, 3) on the corners' values and derivatives.
+
+    Half of each corner's gradient makes the interpolation exact for quadratics.
+    """
+    reach = at.positions[:, :, None] - at.corners[:, None]
+    return at.linear[:, :, 0, :, None] * np.insert(reach / 2, 0, 1, axis=3)
+
+
+def _methods(solution: Solution, sheet: Sheet) -> Iterator[tuple[Bools, _Method]]:
+    """How to fit at which vertices."""
+    sampler, incidence = _Sampler(solution), sheet.incidence
+    if not solution.interpolation.is_best_at_centres:
+        yield ~sheet.is_on_edge, _Method(lambda: sampler.inner, 3, rings=1, firmness=1e-9)
+        yield sheet.is_on_edge, _Method(lambda: sampler.inner, 3, rings=2, firmness=1e-9)
+        return
+
+    def near(is_marked: Bools, rings: int) -> Bools:
+        return reaches(incidence, incidence.T @ is_marked, rings)
+
+    is_left = near(sheet.is_on_edge, 1)
+    yield ~is_left, _Method(lambda: sampler.centres, 2, rings=2)
+    # Round a hole the moments peak within a radius of it, which a deep patch would smooth away.
+    is_round_hole = near(np.isin(sheet.nodes, hollow_curves(sheet.mesh, 45)), 1)
+    yield is_round_hole, _Method(lambda: sampler.inner, 2, rings=2, is_tapered=True)
+    is_left &= ~is_round_hole
+    # A cubic needs six rows of cells across, or it magnifies their noise.
+    is_deep = is_left & near(~near(sheet.is_on_edge, 2), 4)
+    yield is_deep, _Method(lambda: sampler.paired, 3, rings=5, is_tapered=True)
+    # In a narrow strip only the points inside its cells say how the strains vary across it,
+    # but a triangle's say so little that two rows of centres do better.
+    is_left &= ~is_deep
+    by_centres = is_left & (incidence @ sheet.mesh.is_triangle) & near(~sheet.is_on_edge, 2)
+    yield by_centres, _Method(lambda: sampler.paired, 2, rings=4, firmness=3e-3, is_tapered=True)
+    yield is_left & ~by_centres, _Method(lambda: sampler.inner, 2, rings=3, is_tapered=True)
+
+
+class _Sampler:
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+
+    @cached_property
+    def inner(self) -> _Samples:
+        return self._at(lambda shape: shape.inner_points)
+
+    @cached_property
+    def centres(self) -> _Samples:
+        return self._at(lambda shape: shape.centre)
+
+    @cached_property
+    def paired(self) -> _Samples:
+        """The centres, with each triangle's taken half and half with its neighbours'.
+
+        Neighbouring triangles point opposite ways and err in opposite senses. A patch around its
+        vertex cancels that by itself; one on a single side of it does not.
+        """
+        mesh, jumps = self._solution.mesh, self._solution.jumps
+        if not mesh.is_triangle.any():
+            return self.centres
+        own, edges = np.arange(len(mesh.cells))[:, None], mesh.cell_edges[:, :3]
+        others = mesh.edge_cells[edges].sum(axis=2) - own
+        counts = mesh.is_triangle[:, None] & (others >= 0)
+        counts &= ~jumps.is_barrier[edges] & ~jumps.is_crossed[others]
+        shares = counts / np.maximum(2 * counts.sum(axis=1, keepdims=True), 1)
+        shares = np.hstack([1 - shares.sum(axis=1, keepdims=True), shares])[:, None]
+        cells = np.hstack([own, np.where(counts, others, own)])
+        points, _, strains = self.centres
+        return _Samples(points[cells, 0, 0][:, None], shares, shares @ strains[cells, 0])
+
+    def _at(self, points_in: Callable[[ReferenceCell], Floats]) -> _Samples:
+        solution, mesh = self._solution, self._solution.mesh
+        found = list(solution.interpolation.strain_batches(points_in, solution.values))
+        count, rows, cases = found[0].strains.shape[1:]
+        points, strains = (np.empty((len(mesh.cells), count, size)) for size in (2, rows * cases))
+        for batch in found:
+            points[batch.cells] = mesh.corners[batch.cells, :1] + batch.at.positions
+            strains[batch.cells] = batch.strains.reshape(len(batch.cells), count, -1)
+        return _Samples(points[:, :, None], np.ones((len(points), count, 1)), strains)

@@ -1,0 +1,1 @@
+"""A model located on its mesh: plate, ribs, supports and loads."""

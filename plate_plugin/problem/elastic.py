@@ -1,0 +1,98 @@
+"""Elastic supports: springs at points and along lines, and Winkler foundations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats, Ints, turned_left
+from plate_plugin.elements.protocol import Field
+from plate_plugin.errors import blaming
+from plate_plugin.fem.assembly import Symmetric
+from plate_plugin.mesh.locate import cells_at
+from plate_plugin.model.model import labelled
+from plate_plugin.model.supports import Foundation, Spring
+from plate_plugin.problem.places import Pieces
+from plate_plugin.problem.plate import Plate
+
+
+@dataclass(frozen=True, eq=False)
+class Springs:
+    """Each row of `matrix` gives the stretch of one spring. A line is a row of such springs."""
+
+    matrix: sparse.csr_array
+    stiffnesses: Floats
+    owners: Ints  # the index of each row's support
+    lines: dict[int, Pieces]  # by support
+    points: dict[int, Floats]
+
+    def stiffness(self) -> Symmetric:
+        return Symmetric.of_rows(self.matrix, self.stiffnesses)
+
+
+@dataclass(frozen=True, eq=False)
+class Winkler:
+    """A foundation: its stiffness per area under each cell, and its matrix."""
+
+    owner: int
+    moduli: Floats
+    stiffness: Symmetric
+
+
+def springs(plate: Plate) -> Springs:
+    mesh, finder = plate.mesh, plate.finder
+    lines: dict[int, Pieces] = {}
+    points: dict[int, Floats] = {}
+    # By field: owners, cells, points, the direction of each spring, and its stiffness.
+    found: dict[Field, list[tuple[Ints, Ints, Floats, Floats, Floats]]] = {}
+
+    def add(cells: Ints, where: Floats, weights: Floats, tilts: list[Floats]) -> None:
+        assert isinstance(support, Spring)
+        kinds: list[tuple[Field, Floats, float]] = [("deflection", np.ones(1), support.kz)]
+        kinds += [(plate.loaded_tilt, direction, support.kr) for direction in tilts]
+        for field, direction, k in kinds:
+            if k:
+                directions = np.broadcast_to(direction, (len(cells), direction.shape[-1]))
+                rows = np.full(len(cells), owner), cells, where, directions, k * weights
+                found.setdefault(field, []).append(rows)
+
+    for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
+        if not isinstance(support, Spring):
+            continue
+        with blaming(label):
+            if finder.dimension(support) == 1:
+                lines[owner] = finder.pieces(support)
+                rule, along = lines[owner].quadrature()
+                add(*rule, [turned_left(along)])
+                continue
+            where = finder.points(support.on) if support.on is not None else np.array([support.at])
+            cells = cells_at(mesh, where)
+            points[owner] = where
+            add(cells, where, np.ones(len(cells)), list(np.eye(2)))
+
+    matrices = [sparse.csr_array((0, plate.space.size))]
+    stiffnesses, owners = [np.empty(0)], [np.empty(0, dtype=int)]
+    for field, parts in found.items():
+        owned, cells, where, directions, k = map(np.concatenate, zip(*parts, strict=True))
+        matrices.append(plate.space.rows(field, cells, where, directions))
+        stiffnesses.append(k)
+        owners.append(owned)
+    matrix = sparse.vstack(matrices, format="csr")
+    return Springs(matrix, np.concatenate(stiffnesses), np.concatenate(owners), lines, points)
+
+
+def beds(plate: Plate) -> list[Winkler]:
+    found = []
+    for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
+        if isinstance(support, Foundation):
+            moduli = np.zeros(len(plate.mesh.cells))
+            with blaming(label):
+                moduli[plate.finder.cells(support, label)] = support.k
+            found.append(Winkler(owner, moduli, _bed_stiffness(plate, moduli)))
+    return found
+
+
+def _bed_stiffness(plate: Plate, moduli: Floats) -> Symmetric:
+    return plate.space.integral(
+        ["deflection"], lambda batch, _: moduli[batch.cells, None, None, None], degree=6
+    )

@@ -1,0 +1,232 @@
+"""The places of a model, found on its mesh."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import (
+    Floats,
+    Ints,
+    cross,
+    first_appearances,
+    length,
+    path_length,
+    polygon_area,
+    triangle_areas,
+    unit,
+)
+from plate_plugin.errors import InputError, position
+from plate_plugin.fem.reference import TRIANGLE, gauss
+from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
+from plate_plugin.mesh.locate import nearest_nodes
+from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
+from plate_plugin.model.places import Placed
+from plate_plugin.sections import Section
+from plate_plugin.spec import GroupKeys, Point, Polygon, Polyline
+
+_NEARLY_WHOLE = 0.02  # a cell covered to within this share of all or nothing is not cut
+
+
+class Quadrature(NamedTuple):
+    """Points, each with the cell that it lies in and the length or area that it stands for."""
+
+    cells: Ints
+    points: Floats
+    weights: Floats
+
+
+class Pieces(NamedTuple):
+    """Straight pieces of a line, each within one cell."""
+
+    cells: Ints
+    start: Floats
+    end: Floats
+
+    def quadrature(self) -> tuple[Quadrature, Floats]:
+        """A rule exact for any element's w along the pieces, and the direction at its points."""
+        fractions, weights = gauss(4)
+        vectors = self.end - self.start
+        points = self.start[:, None] + fractions[:, None] * vectors[:, None]
+        lengths = np.outer(length(vectors), weights)
+        rule = Quadrature(np.repeat(self.cells, 4), points.reshape(-1, 2), lengths.ravel())
+        return rule, np.repeat(unit(vectors), 4, axis=0)
+
+    def edges(self, mesh: PlateMesh) -> Ints:
+        """The mesh edge that each piece lies along, or -1 where it crosses its cell."""
+        corners = mesh.corners[self.cells]
+        sides = np.roll(corners, -1, axis=1) - corners
+        heights = [np.abs(cross(sides, end[:, None] - corners)) for end in (self.start, self.end)]
+        is_along = np.maximum(*heights) < 1e-3 * mesh.areas[self.cells, None]
+        edges: Ints = np.where(is_along, mesh.cell_edges[self.cells], -1).max(axis=1)
+        return edges
+
+
+@dataclass(frozen=True, eq=False)
+class Finder:
+    """Finds places on `mesh`, and notes in `warnings` what fits it only roughly."""
+
+    mesh: PlateMesh
+    warnings: list[str] = field(default_factory=list)
+
+    def groups(self, item: Placed) -> list[Group]:
+        """The nodes, edges and cells of a place that has to follow the mesh."""
+        if item.at is not None:
+            return [Group(0, self._node(item.at))]
+        if item.line is not None:
+            return [Group(1, self._edges(item.line))]
+        if item.polygon is not None:
+            return [Group(2, self._followed_cells(item.polygon))]
+        assert item.on is not None
+        return self._named(item.on, item.dims)
+
+    def dimension(self, item: Placed) -> int:
+        """Whether a place that is points or lines is the one or the other."""
+        if item.on is None:
+            return int(item.at is None)
+        return max(group.dim for group in self._named(item.on, item.dims))
+
+    def points(self, keys: GroupKeys) -> Floats:
+        nodes = np.concatenate([group.members for group in self._named(keys, (0,))])
+        points: Floats = self.mesh.points[np.unique(nodes)]
+        return points
+
+    def node_pairs(self, item: Placed) -> Ints:
+        """The directed edges of a line that has to follow the mesh, each once and in order."""
+        pairs = np.concatenate([group.members for group in self.groups(item)])
+        return pairs[first_appearances(self.edges(pairs))]
+
+    def edges(self, pairs: Ints) -> Ints:
+        edges = self.mesh.find_edges(pairs)
+        if np.any(edges < 0):
+            start, end = self.mesh.points[pairs[np.argmin(edges)]]
+            raise InputError(
+                f"its line from {position(start)} to {position(end)} is no edge of a cell; "
+                "embed the curve in the surface"
+            )
+        return edges
+
+    def pieces(self, item: Placed) -> Pieces:
+        """A line that may cross cells anywhere, and must not leave the plate."""
+        if item.line is None:
+            pairs = self.node_pairs(item)
+            start, end = self.mesh.points[pairs.T]
+            return Pieces(self.mesh.edge_cells[self.edges(pairs), 0], start, end)
+        found = clip_line(self.mesh, np.array(item.line))
+        self._require_whole(item.line, length(found.end - found.start).sum())
+        return Pieces(found.cells, found.start, found.end)
+
+    def _require_whole(self, line: Polyline, length_found: float) -> None:
+        total = path_length(np.array(line))
+        if total - length_found > min(3 * self.mesh.slack, total / 100):
+            raise InputError(
+                f"{total - length_found:.4g} of the line's length of {total:.4g}, from "
+                f"{position(line[0])} to {position(line[-1])}, is off the plate; "
+                "shorten or split it"
+            )
+
+    def cover(self, item: Placed | Section, label: str) -> Cover:
+        """The cells, and the parts of cells, of an area that may cross cells anywhere."""
+        if item.polygon is None:
+            return Cover(self._whole_cells(item.on), np.empty(0, dtype=int), np.empty((0, 3, 2)))
+        cover = self._clipped(item.polygon)
+        asked = abs(polygon_area(np.array(item.polygon)))
+        found = self.mesh.areas[cover.whole].sum() + triangle_areas(cover.triangles).sum()
+        if found < asked * (1 - 10 * SLACK):
+            self.warnings.append(
+                f"{label}: {1 - found / asked:.1%} of its polygon is off the plate or over an "
+                "opening, and carries nothing."
+            )
+        return cover
+
+    def cells(self, item: Placed | Section, label: str) -> Ints:
+        """The cells of an area that can take a cell only whole or not at all."""
+        if item.polygon is None:
+            return self._whole_cells(item.on)
+        share = self.shares(self._clipped(item.polygon))
+        cells = np.flatnonzero(share > 0.5)
+        if not len(cells):
+            raise InputError("its polygon covers half of no cell; refine the mesh or follow it")
+        if _cuts_cells(share):
+            self.warnings.append(
+                f"{label}: its polygon cuts through cells, and takes those that it mostly covers "
+                f"(area {self.mesh.areas[cells].sum():.4g} for {share @ self.mesh.areas:.4g}). "
+                "Make the mesh follow the polygon."
+            )
+        return cells
+
+    def shares(self, cover: Cover) -> Floats:
+        """The part of each cell that is covered."""
+        areas = self.mesh.areas
+        share = np.bincount(cover.cells, triangle_areas(cover.triangles), len(areas)) / areas
+        share[cover.whole] = 1
+        return share
+
+    def area_rule(self, cover: Cover, *, with_whole: bool) -> Quadrature:
+        """A rule over the cut cells of `cover`, exact for a linear pressure on any element."""
+        cells, triangles = cover.cells, cover.triangles
+        if with_whole:
+            quads = cover.whole[~self.mesh.is_triangle[cover.whole]]
+            halves = [self.mesh.corners[cover.whole, :3], self.mesh.corners[quads][:, [2, 3, 0]]]
+            cells = np.concatenate([cells, cover.whole, quads])
+            triangles = np.concatenate([triangles, *halves])
+        natural, weights = TRIANGLE.rule(7)
+        points = TRIANGLE.linear(natural)[:, 0] @ triangles
+        areas = np.outer(2 * triangle_areas(triangles), weights)
+        return Quadrature(np.repeat(cells, len(weights)), points.reshape(-1, 2), areas.ravel())
+
+    def _named(self, keys: GroupKeys, dims: tuple[int, ...]) -> list[Group]:
+        listed = keys if isinstance(keys, tuple) else (keys,)
+        return [self.mesh.group(key, dims) for key in listed]
+
+    def _whole_cells(self, keys: GroupKeys | None) -> Ints:
+        if keys is None:
+            return np.arange(len(self.mesh.cells))
+        return np.unique(np.concatenate([group.members for group in self._named(keys, (2,))]))
+
+    def _clipped(self, polygon: Polygon) -> Cover:
+        cover = clip_polygon(self.mesh, np.array(polygon))
+        if not len(cover.whole) + len(cover.cells):
+            raise InputError(
+                f"its polygon from {position(polygon[0])} is outside the plate; "
+                "check the coordinates and their unit"
+            )
+        return cover
+
+    def _followed_cells(self, polygon: Polygon) -> Ints:
+        share = self.shares(self._clipped(polygon))
+        if _cuts_cells(share) or not np.any(share > 0.5):
+            raise InputError("its polygon cuts through cells; make the mesh follow it")
+        return np.flatnonzero(share > 0.5)
+
+    def _node(self, point: Point) -> Ints:
+        nodes, distances = nearest_nodes(self.mesh, np.array([point]))
+        if distances[0] > self.mesh.slack:
+            raise InputError(
+                f"it finds no node at {position(point)}; the nearest is at "
+                f"{position(self.mesh.points[nodes[0]])}. Move it there, or embed a point "
+                "in the mesh"
+            )
+        return nodes
+
+    def _edges(self, line: Polyline) -> Ints:
+        pairs = edges_along(self.mesh, np.array(line))
+        on_plate = clip_line(self.mesh, np.array(line))
+        followed = length(np.diff(self.mesh.points[pairs], axis=1)).sum()
+        missed = length(on_plate.end - on_plate.start).sum() - followed
+        if not len(pairs) or missed > 3 * self.mesh.slack:
+            fault = "does not follow the mesh's edges" if missed > 0 else "is outside the plate"
+            raise InputError(
+                f"its line from {position(line[0])} to {position(line[-1])} {fault}, so it finds "
+                "no node there; check the coordinates, or embed the line in the mesh"
+            )
+        if followed < 0.9 * (total := path_length(np.array(line))):
+            self.warnings.append(
+                f"{1 - followed / total:.0%} of the line from {position(line[0])} to "
+                f"{position(line[-1])} is off the plate or over an opening, and holds nothing."
+            )
+        return pairs
+
+
+def _cuts_cells(shares: Floats) -> bool:
+    return bool(np.any(np.abs(shares - np.rint(shares)) > _NEARLY_WHOLE))

@@ -1,1 +1,0 @@
-"""Recovery, probes, cuts, combinations and design moments."""

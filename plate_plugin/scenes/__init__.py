@@ -1,0 +1,1 @@
+"""What one file or picture shows: its subject, sampled fields, marks and labels."""

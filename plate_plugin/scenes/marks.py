@@ -1,0 +1,184 @@
+"""Where a drawing shows a model's supports, ribs and loads."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.mesh.locate import locate
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.model.loads import Force, Load, Pressure, SelfWeight
+from plate_plugin.model.model import Model
+from plate_plugin.model.places import Placed
+from plate_plugin.problem.places import Finder
+from plate_plugin.sections.law import SectionLaw
+from plate_plugin.spec import tag_of
+
+_PRESSURE_ARROWS = 36
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """Segments (k, 2, 2), of no length for points, and for a load its vector (k, 3) on each.
+
+    `kind` is a type of support or of load, or else "rib", "section" (where it changes),
+    "moment" or "patch" (a pressure's outline).
+    """
+
+    kind: str
+    segments: Floats
+    vectors: Floats | None = None
+
+    @property
+    def is_point(self) -> Bools:
+        return np.equal(self.segments[:, 0], self.segments[:, 1]).all(axis=1).reshape(-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Marker:
+    """Finds the places once for all cases. Self-weight needs `laws` and each cell's index there."""
+
+    model: Model
+    mesh: PlateMesh
+    laws: Sequence[SectionLaw] = ()
+    law_of_cell: Ints | None = None
+
+    @cached_property
+    def structure(self) -> list[Mark]:
+        """The supports, the ribs and the changes of section, one mark for each kind."""
+        marks = _merged(
+            Mark(tag_of(item) or "rib", self.segments(item))
+            for item in (*self.model.supports, *self.model.ribs)
+        )
+        if self.law_of_cell is not None and len(self.laws) > 1:
+            left, right = self.law_of_cell[self.mesh.edge_cells].T
+            borders = self.mesh.edges[(left != right) & (self.mesh.edge_cells[:, 1] >= 0)]
+            marks += [Mark("section", self.mesh.points[borders])] if len(borders) else []
+        return marks
+
+    def loads(self, factors: Floats) -> list[Mark]:
+        """The loads under these factors on the cases; pressures and weight as their sum."""
+        marks = _merged(
+            Mark(mark.kind, mark.segments, None if mark.vectors is None else factor * mark.vectors)
+            for case, factor in zip(self.model.cases, factors, strict=True)
+            for mark in (self._by_case[case] if factor else ())
+        )
+        points, pressures = self._lattice[0], factors @ self._pressures
+        if (acts := pressures != 0).any():
+            marks.append(
+                Mark("pressure", _dots(points[acts]), np.outer(pressures[acts], [0, 0, 1]))
+            )
+        return marks
+
+    def segments(self, item: Placed) -> Floats:
+        """A place's points and lines, or the outline of its area."""
+        mesh = self.mesh
+        if item.at is not None:
+            return _dots(np.array([item.at]))
+        if item.polygon is not None:
+            return np.stack([item.polygon, np.roll(item.polygon, -1, axis=0)], axis=1)
+        if item.line is not None and isinstance(item, Force):
+            return np.stack([item.line[:-1], item.line[1:]], axis=1)
+        if item.line is None and item.on is None:
+            return mesh.points[mesh.edges[mesh.boundary_edges]]
+        pairs = [
+            _outline(mesh, group.members) if group.dim == 2 else group.members.repeat(2 - group.dim)
+            for group in Finder(mesh).groups(item)
+        ]
+        ends: Ints = np.concatenate([nodes.ravel() for nodes in pairs])
+        return mesh.points[ends.reshape(-1, 2)]
+
+    @cached_property
+    def _by_case(self) -> dict[str, list[Mark]]:
+        marks: dict[str, list[Mark]] = {case: [] for case in self.model.cases}
+        for load in self.model.loads:
+            marks[load.case] += self._marks_of(load)
+        return {case: _merged(iter(found)) for case, found in marks.items()}
+
+    def _marks_of(self, load: Load) -> Iterator[Mark]:
+        kind = tag_of(load)
+        if isinstance(load, Force):
+            segments = self.segments(load)
+            for name, vector in (
+                (kind, (load.fx, load.fy, load.fz)),
+                ("moment", (load.mx, load.my, 0)),
+            ):
+                if any(vector):
+                    yield Mark(name, segments, np.tile(np.array(vector), (len(segments), 1)))
+        elif not isinstance(load, Pressure | SelfWeight):
+            yield Mark(kind, self.segments(load))
+        elif load.polygon or load.on is not None:
+            yield Mark("patch", self.segments(load))
+
+    @cached_property
+    def _spread(self) -> list[Pressure | SelfWeight]:
+        return [load for load in self.model.loads if isinstance(load, Pressure | SelfWeight)]
+
+    @cached_property
+    def _lattice(self) -> tuple[Floats, Ints]:
+        """Points spread over the plate, with one in each loaded polygon; and their cells."""
+        mesh = self.mesh
+        step = max(np.sqrt(mesh.areas.sum() / _PRESSURE_ARROWS), mesh.span / 40)
+        lines = []
+        for column in mesh.points.T:
+            count = max(round(np.ptp(column) / step), 1)
+            lines.append(column.min() + np.ptp(column) * (np.arange(count) + 0.5) / count)
+        middles = [np.mean(load.polygon, axis=0) for load in self._spread if load.polygon]
+        points = np.vstack([np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2), *middles])
+        cells = locate(mesh, points)
+        return points[cells >= 0], cells[cells >= 0]
+
+    @cached_property
+    def _pressures(self) -> Floats:
+        """(case, point of the lattice)."""
+        points, cells = self._lattice
+        pressures = np.zeros((len(self.model.cases), len(points)))
+        for load in self._spread:
+            if not (covered := self._covers(load)).any():
+                continue
+            if isinstance(load, Pressure):
+                values = load.values_at(points[covered])
+            else:
+                assert self.law_of_cell is not None
+                laws = (self.laws[index] for index in self.law_of_cell[cells[covered]])
+                values = load.gz * np.array([law.inertia.mass for law in laws])
+            pressures[self.model.cases.index(load.case), covered] += values
+        return pressures
+
+    def _covers(self, load: Pressure | SelfWeight) -> Bools:
+        points, cells = self._lattice
+        if load.polygon is not None:
+            import shapely
+
+            return np.asarray(shapely.contains_xy(shapely.Polygon(load.polygon), *points.T))
+        if load.on is None:
+            return np.ones(len(cells), dtype=bool)
+        return np.isin(cells, np.concatenate([g.members for g in Finder(self.mesh).groups(load)]))
+
+
+def _outline(mesh: PlateMesh, cells: Ints) -> Ints:
+    """The node pairs of the edges that bound these cells."""
+    is_inside = np.zeros(len(mesh.cells) + 1, dtype=bool)  # the last is the rim's missing cell
+    is_inside[cells] = True
+    left, right = is_inside[mesh.edge_cells].T
+    pairs: Ints = mesh.edges[left != right]
+    return pairs
+
+
+def _dots(points: Floats) -> Floats:
+    return np.stack([points, points], axis=1)
+
+
+def _merged(marks: Iterator[Mark]) -> list[Mark]:
+    by_kind = defaultdict(list)
+    for mark in marks:
+        by_kind[mark.kind].append(mark)
+    merged = []
+    for kind, same in by_kind.items():
+        vectors = [mark.vectors for mark in same if mark.vectors is not None]
+        segments = np.concatenate([mark.segments for mark in same])
+        merged.append(Mark(kind, segments, np.concatenate(vectors) if vectors else None))
+    return merged

@@ -1,0 +1,62 @@
+"""What a picture needs besides the fields. A .vtu carries it as JSON, for `plate view`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from plate_plugin.mesh.plate_mesh import Frame
+from plate_plugin.model.model import Units
+from plate_plugin.post.envelope import Envelope
+from plate_plugin.post.extremes import Extreme
+from plate_plugin.scenes.marks import Mark, Marker
+from plate_plugin.scenes.subjects import ModeShape, Subject, first_case
+
+NOTES = "plate_plugin"  # the name of the array
+
+
+@dataclass(frozen=True, eq=False)
+class Notes:
+    title: str
+    kind: str  # "case", "combination", "envelope" or "shape"
+    name: str
+    theory: str
+    units: Units
+    frame: Frame
+    marks: list[Mark]
+    extremes: dict[str, Extreme]
+
+    def encoded(self) -> NDArray[np.uint8]:
+        text = msgspec.json.encode(self, enc_hook=np.ndarray.tolist)
+        return np.frombuffer(text, dtype=np.uint8)
+
+
+def decoded(array: NDArray[Any]) -> Notes:
+    return msgspec.json.decode(
+        array.tobytes(), type=Notes, dec_hook=lambda _, values: np.array(values, dtype=float)
+    )
+
+
+def marker_of(subject: Subject) -> Marker:
+    if isinstance(subject, ModeShape):
+        return Marker(subject.shapes.model, subject.shapes.mesh)
+    solution = first_case(subject).response.solution
+    sections = solution.interpolation.section_of_cell
+    return Marker(solution.model, solution.mesh, solution.laws, sections)
+
+
+def notes_of(subject: Subject, marker: Marker) -> Notes:
+    model, marks, extremes = marker.model, marker.structure, {}
+    if isinstance(subject, ModeShape):
+        kind, name = "shape", subject.name
+    elif isinstance(subject, Envelope):
+        kind, name = "envelope", ", ".join(subject.names)
+        extremes = {field: found.extreme for field, found in subject.extremes.items()}
+    else:
+        kind, name = "combination" if subject.name in model.combinations else "case", subject.name
+        marks, extremes = marks + marker.loads(subject.response.factors), subject.extremes
+    units = Units() if isinstance(subject, ModeShape) else model.units
+    theory, frame = model.chosen_theory, marker.mesh.frame
+    return Notes(model.title, kind, name, theory, units, frame, marks, extremes)

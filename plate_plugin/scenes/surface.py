@@ -1,0 +1,119 @@
+"""Results on a mesh fine enough to draw smooth contours from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.split import split
+from plate_plugin.post.envelope import Envelope
+from plate_plugin.scenes.marks import Marker
+from plate_plugin.scenes.notes import Notes, marker_of, notes_of
+from plate_plugin.scenes.subjects import ModeShape, Subject, first_case, most_deflected
+from plate_plugin.sections import DISCRETE_FIELDS
+
+_ENOUGH_CELLS = 5000
+_MOST_SHOWN_CELLS = 3000  # more would grey the picture
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """A mesh that is slit where fields jump, and `fine`, the same with its cells split."""
+
+    coarse: PlateMesh
+
+    @cached_property
+    def fine(self) -> PlateMesh:
+        mesh = self.coarse
+        if len(mesh.cells) <= _MOST_SHOWN_CELLS:
+            mesh = mesh.with_groups([Group(1, mesh.edges)], ())
+        while len(mesh.cells) < _ENOUGH_CELLS:
+            mesh = split(mesh)
+        return mesh
+
+    @cached_property
+    def parents(self) -> Ints:
+        """The coarse cell of each fine one."""
+        return np.arange(len(self.fine.cells)) // (len(self.fine.cells) // len(self.coarse.cells))
+
+    @cached_property
+    def cell_of_point(self) -> Ints:
+        """A coarse cell that holds each fine point."""
+        cells = np.empty(len(self.fine.points), dtype=int)
+        cells[self.fine.cells] = self.parents[:, None]
+        return cells
+
+    @property
+    def grid_lines(self) -> Ints:
+        """The coarse cells' edges as pairs of fine points; none if they are too many to show."""
+        return self.fine.groups[0].members if self.fine.groups else np.empty((0, 2), dtype=int)
+
+    @cached_property
+    def rim(self) -> Ints:
+        """The outline as pairs of fine points; a slit, whose edges come in twins, is left out."""
+        pairs = self.fine.edges[self.fine.boundary_edges]
+        middles = self.fine.points[pairs].sum(axis=1)
+        _, first, counts = np.unique(middles, axis=0, return_index=True, return_counts=True)
+        rim: Ints = pairs[first[counts == 1]]
+        return rim
+
+    @cached_property
+    def triangles(self) -> tuple[Ints, Ints]:
+        """The fine cells as triangles, and the coarse cell of each."""
+        cells, is_quad = self.fine.cells, ~self.fine.is_triangle
+        triangles = np.vstack([cells[:, :3], cells[is_quad][:, [0, 2, 3]]])
+        return triangles, np.append(self.parents, self.parents[is_quad])
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """`fields` and `displacement` (n, 3) are at the fine points, `cell_fields` by coarse cell."""
+
+    canvas: Canvas
+    fields: Mapping[str, Floats]
+    cell_fields: Mapping[str, Floats]
+    displacement: Floats
+    notes: Notes
+
+
+def canvas_of(subject: Subject) -> Canvas:
+    if isinstance(subject, ModeShape):
+        return Canvas(PlateMesh(subject.shapes.mesh.points, subject.shapes.mesh.cells))
+    sheet = first_case(subject).response.smoothing.sheet
+    return Canvas(PlateMesh(sheet.points, sheet.cells))
+
+
+def surface_of(
+    subject: Subject, canvas: Canvas | None = None, marker: Marker | None = None
+) -> Surface:
+    """The solution itself at the fine points. Subjects of one analysis may share the rest."""
+    canvas, cell_fields = canvas or canvas_of(subject), {}
+    if isinstance(subject, Envelope):
+        by_case = {case: _sampled(case, canvas) for case in subject.cases}
+        motion = by_case[most_deflected(subject)]
+        fields = {
+            f"{name}_{end}": worst([case[name] for case in by_case.values()], axis=0)
+            for name in motion
+            for end, worst in (("min", np.min), ("max", np.max))
+            if name not in DISCRETE_FIELDS
+        }
+    else:
+        motion = fields = _sampled(subject, canvas)
+        if not isinstance(subject, ModeShape):
+            cell_fields["error"] = subject.error.cells
+    displacement = np.column_stack([motion.get(name, 0 * motion["w"]) for name in "uvw"])
+    notes = notes_of(subject, marker or marker_of(subject))
+    return Surface(canvas, fields, cell_fields, displacement, notes)
+
+
+def _sampled(subject: Subject, canvas: Canvas) -> dict[str, Floats]:
+    assert not isinstance(subject, Envelope)
+    is_split = len(canvas.fine.cells) > len(canvas.coarse.cells)
+    where = canvas.cell_of_point, canvas.fine.points
+    if isinstance(subject, ModeShape):
+        shapes, index = subject.shapes, subject.index
+        return shapes.in_cells(index, *where) if is_split else shapes.nodal(index)
+    return subject.in_cells(*where) if is_split else subject.nodal

@@ -1,0 +1,1 @@
+"""Linear statics, vibration and buckling: each turns a Problem into States."""

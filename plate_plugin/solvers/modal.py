@@ -1,0 +1,147 @@
+"""Natural frequencies and mode shapes."""
+
+import numpy as np
+
+from plate_plugin.arrays import Floats
+from plate_plugin.elements.protocol import CellMapping
+from plate_plugin.errors import InputError
+from plate_plugin.fem.assembly import Symmetric
+from plate_plugin.fem.batches import Batch
+from plate_plugin.model.loads import Force, Pressure, SelfWeight
+from plate_plugin.model.model import Model, labelled
+from plate_plugin.post.fields import motion_columns
+from plate_plugin.post.mode_shapes import Modes
+from plate_plugin.problem.loads import Loading
+from plate_plugin.problem.problem import Structure, build_structure
+from plate_plugin.sections.law import SectionLaw, model_sections
+from plate_plugin.solvers.eigen import largest, normalised, require_elements
+from plate_plugin.threads import one_thread
+
+
+@one_thread
+def modes(
+    model: Model, count: int = 6, *, mass_case: str | None = None, gravity: float | None = None
+) -> Modes:
+    """The lowest `count` modes.
+
+    The downward loads of `mass_case`, a case or a combination, add their mass: the load over
+    `gravity`, which by default is the size of the model's own `gz`.
+    """
+    structure = build_structure(model)
+    require_elements(structure, count)
+    plate, constraints = structure.plate, structure.constraints
+    whole = _own_mass(structure)
+    if mass_case is not None:
+        whole += _added_mass(structure, mass_case, _gravity(model, gravity))
+    elif gravity is not None:
+        raise InputError("gravity turns a load case into mass; name that case too")
+    mass = whole.projected(constraints.basis)
+
+    # Free motions are taken out of the mass exactly, which needs no shift and leaves them at zero.
+    free = sorted(structure.free_motions, key=lambda motion: not motion.is_in_plane)
+    rigid: Floats = np.zeros((structure.unknowns, 0))
+    if free:
+        rigid = np.column_stack([motion.values[constraints.free] for motion in free])
+        rigid = np.linalg.solve(np.linalg.cholesky(rigid.T @ (mass @ rigid)), rigid.T).T
+    momenta = mass @ rigid
+    shapes = rigid[:, sum(motion.is_in_plane for motion in free) :][:, :count]
+    frequencies = np.zeros(shapes.shape[1])
+    if wanted := count - len(frequencies):
+        roots, vectors = largest(structure, lambda x: mass @ x - momenta @ (momenta.T @ x), wanted)
+        if len(roots) < wanted or roots[-1] <= 1e-13 * roots[0]:
+            raise InputError(
+                f"{count} modes could not be found on this mesh; refine it, or ask for fewer"
+            )
+        shapes = np.hstack([shapes, vectors - rigid @ (momenta.T @ vectors)])
+        frequencies = np.append(frequencies, 1 / (2 * np.pi * np.sqrt(roots)))
+
+    values = normalised(structure, constraints.basis @ shapes)
+    lift = structure.motions @ np.eye(6)[2]
+    forces = whole @ values
+    return Modes(
+        model,
+        plate.mesh,
+        plate.element,
+        structure.unknowns,
+        structure.warnings(),
+        model_sections(plate.laws, plate.space.section_of_cell),
+        plate.space,
+        values,
+        frequencies=frequencies,
+        effective_masses=(lift @ forces) ** 2 / np.sum(values * forces, axis=0),
+        total_mass=float(lift @ (whole @ lift)),
+    )
+
+
+def _own_mass(structure: Structure) -> Symmetric:
+    plate = structure.plate
+    columns = motion_columns(plate.has_membrane, plate.has_core)
+    if not plate.has_membrane and plate.model.chosen_theory == "kirchhoff":
+        del columns["tilt"]  # it has no inertia
+    used = np.concatenate(list(columns.values()))
+    densities = [_density(law)[np.ix_(used, used)] for law in plate.laws]
+    mass = plate.space.integral(list(columns), lambda batch, _: densities[batch.section], degree=6)
+    return mass + structure.over_ribs(rib.mass() for rib in structure.ribs)
+
+
+def _density(law: SectionLaw) -> Floats:
+    """The mass per area that goes with w, the tilt, the displacement and the core's tilt."""
+    inertia = law.inertia
+    if inertia.mass <= 0:
+        raise InputError(f"{law.label} has no mass; give it a density above zero")
+    core = inertia.second_core if law.has_core else 0.0
+    # A thin section has no inertia in turning about its own centre of mass.
+    own = inertia.first**2 / inertia.mass if law.flexibility is None else inertia.second - core
+    in_plane = [[own, inertia.first, 0], [inertia.first, inertia.mass, 0], [0, 0, core]]
+    density = np.zeros((7, 7))
+    density[0, 0], density[1:, 1:] = inertia.mass, np.kron(in_plane, np.eye(2))
+    return density
+
+
+def _gravity(model: Model, given: float | None) -> float:
+    known = {abs(load.gz) for load in model.loads if isinstance(load, SelfWeight)}
+    if given is None and len(known) != 1:
+        raise InputError("added mass needs the acceleration of gravity in your units; give gravity")
+    gravity = known.pop() if given is None else given
+    if not 0 < gravity < np.inf:
+        raise InputError(f"gravity = {gravity} must be positive, for example 9.81")
+    return gravity
+
+
+def _added_mass(structure: Structure, name: str, gravity: float) -> Symmetric:
+    plate, model = structure.plate, structure.plate.model
+    weights = model.weights(name)
+    acting = {case for case, weight in zip(model.cases, weights, strict=True) if weight}
+    for label, load in labelled("load", model.loads):
+        is_weight = isinstance(load, Pressure | SelfWeight) or (
+            isinstance(load, Force) and not (load.mx or load.my or load.fx or load.fy)
+        )
+        if load.case in acting and not is_weight:
+            raise InputError(f"{label} is no weight, so it gives no mass; move it out of {name!r}")
+    # The plate's own mass is there already.
+    loading = Loading(plate, structure.ribs, with_self_weight=False)
+    per_load = -weights / gravity
+
+    spread = np.zeros((len(plate.mesh.cells), 3))
+    for case, pressures in loading.pressures.items():
+        spread += per_load[case] * pressures
+    lumps = loading.concentrated()
+    masses = per_load[lumps.cases] * lumps.actions[:, 0]
+    offsets = plate.mesh.centres - plate.mesh.corners[:, 0]
+    at_centres = spread[:, 0] + np.sum(spread[:, 1:] * offsets, axis=1)
+    all_masses = np.append(masses, at_centres * plate.mesh.areas)
+    if all_masses.min() < -1e-9 * all_masses.max():
+        raise InputError(f"{name!r} has upward loads, which are no mass; keep only loads along -z")
+    if not all_masses.any():
+        raise InputError(
+            f"{name!r} adds no mass: the plate's own weight always counts; name another case"
+        )
+
+    rows = plate.space.rows("deflection", lumps.cells, lumps.points, np.ones((len(masses), 1)))
+
+    def mass_per_area(batch: Batch, at: CellMapping) -> Floats:
+        one_x_y = np.insert(at.positions, 0, 1, axis=2)
+        return (one_x_y @ spread[batch.cells, :, None])[..., None]
+
+    distributed = plate.space.integral(["deflection"], mass_per_area, degree=7)
+    return distributed + Symmetric.of_rows(rows, masses)

@@ -1,0 +1,176 @@
+"""The plate seen from above, drawn by matplotlib, which needs neither a screen nor OpenGL."""
+
+import warnings
+from collections.abc import Sequence
+from io import BytesIO
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.tri import Triangulation
+from PIL import Image
+
+from plate_plugin.arrays import Floats
+from plate_plugin.scenes.marks import Mark
+from plate_plugin.scenes.surface import Canvas
+from plate_plugin.view.pictures.contours import Contours
+from plate_plugin.view.pictures.symbols import GREY, INK, STYLES, SUPPORTS, arrows, literal
+
+_LONGEST_ASIDE = 36
+_LINE_WIDTHS = {"rib": 2.2, "foundation": 1.8, "section": 0.6}
+
+
+def plan_figure(canvas: Canvas, width: float = 5.4) -> tuple[Figure, Axes]:
+    """An empty drawing in the plate's proportions, as far as a page allows."""
+    wide, deep = np.ptp(canvas.coarse.points, axis=0)
+    height = np.clip(0.775 * width * deep / wide, 0.25 * width, 0.85 * width) / 0.77
+    figure = Figure((width, height))
+    axes = figure.add_subplot(aspect="equal")
+    axes.spines[:].set_visible(False)
+    axes.tick_params(colors=GREY, labelsize=7.5, length=2)
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.margins(0.04)
+    axes.use_sticky_edges = False
+    # A narrow strip gets room around it for the title and the scale.
+    room = np.maximum([wide, deep], [0.6 * deep, 0.3 * wide]) / 2
+    middle = canvas.coarse.points.min(axis=0) + np.array([wide, deep]) / 2
+    axes.update_datalim([middle - room, middle + room])
+    return figure, axes
+
+
+def contour_figure(contours: Contours, width: float = 5.4) -> Figure:
+    canvas = contours.surface.canvas
+    figure, axes = plan_figure(canvas, width)
+    triangles, values, levels = canvas.triangles[0], contours.clipped, contours.levels
+    palette = ListedColormap(contours.colours)
+    norm = BoundaryNorm(levels, palette.N)
+    x, y = canvas.fine.points.T
+    if (flat := contours.by_triangle) is not None:
+        axes.tripcolor(x, y, triangles, facecolors=flat, cmap=palette, norm=norm)
+    else:
+        mesh = Triangulation(x, y, triangles, np.isnan(values)[triangles].any(axis=1))
+        axes.tricontourf(mesh, np.nan_to_num(values), levels, cmap=palette, norm=norm)
+    holder = axes.inset_axes((1.02, 0, 0.035, 1))
+    bar = figure.colorbar(ScalarMappable(norm, palette), cax=holder)
+    bar.set_ticks(list(contours.ticks), labels=list(contours.ticks.values()))
+    bar.ax.tick_params(labelsize=7.5, length=0, which="both", colors=INK)
+    bar.ax.spines[:].set_visible(False)
+
+    draw_outline(axes, canvas)
+    draw_marks(axes, [m for m in contours.surface.notes.marks if m.kind != "pressure"], canvas)
+    peaks = sorted(contours.peaks, key=lambda peak: peak.at[1])
+    are_near = len(peaks) == 2 and abs(peaks[0].at - peaks[1].at).max() < 0.35 * canvas.coarse.span
+    for peak, up in zip(peaks, (-1, 1), strict=False):
+        tag(axes, peak.label, peak.at, canvas, up=up * are_near)
+    set_titles(axes, contours.label, contours.caption)
+    axes.set_xlabel(contours.footnote, loc="left", size=7.5, color=GREY)
+    return figure
+
+
+def set_titles(axes: Axes, title: str, aside: str = "") -> None:
+    aside = aside if len(aside) <= _LONGEST_ASIDE else f"{aside[:_LONGEST_ASIDE]}…"
+    axes.set_title(literal(title), loc="left", y=1, size=10, weight="bold", color=INK)
+    axes.set_title(literal(aside), loc="right", y=1, size=8, color=GREY)
+
+
+def draw_outline(axes: Axes, canvas: Canvas) -> None:
+    draw_lines(axes, canvas.fine.points[canvas.grid_lines], color=INK, linewidth=0.3, alpha=0.13)
+    draw_lines(axes, canvas.fine.points[canvas.rim], color=INK, linewidth=0.6)
+
+
+def draw_lines(axes: Axes, segments: Floats, **style: object) -> None:
+    """Many segments as one broken line, which draws far faster than a collection."""
+    broken = np.insert(segments, 2, np.nan, axis=1).reshape(-1, 2)
+    axes.add_line(Line2D(*broken.T, **style))  # type: ignore[arg-type]
+    axes.autoscale_view()
+
+
+def draw_marks(axes: Axes, marks: Sequence[Mark], canvas: Canvas) -> list[Artist]:
+    """Draw supports and loads, and return their entries for a legend."""
+    legend: list[Artist] = []
+    for mark in marks:
+        label, colour = STYLES[mark.kind]
+        if mark.vectors is not None:
+            legend.append(_draw_load(axes, mark, canvas.coarse.span))
+            continue
+        width = _LINE_WIDTHS.get(mark.kind, 3.6 if mark.kind in SUPPORTS else 1.4)
+        layer = 3 if mark.kind in SUPPORTS else 2
+        lines, points = mark.segments[~mark.is_point], mark.segments[mark.is_point, 0]
+        draw_lines(axes, lines, color=colour, linewidth=width, solid_capstyle="round", zorder=layer)
+        axes.plot(*points.T, "s", color=colour, mec=INK, mew=0.6, ms=6, zorder=4)
+        style, marker = "-" if len(lines) else "", "s" if len(points) else ""
+        legend.append(Line2D([], [], lw=width, ls=style, marker=marker, color=colour, label=label))
+    return legend
+
+
+def tag(axes: Axes, text: str, at: Floats, canvas: Canvas, marker: str = "o", up: int = 0) -> None:
+    """A label beside a point, towards the middle of the plate unless `up` is 1 or -1."""
+    points = canvas.coarse.points
+    right, inwards = np.where(at <= (points.min(axis=0) + points.max(axis=0)) / 2, 1, -1)
+    up = up or inwards
+    axes.plot(*at, marker, ms=4, color="white", mec=INK, mew=1, zorder=6)
+    axes.annotate(
+        literal(text),
+        (at[0], at[1]),
+        (7 * right, 7 * up),
+        textcoords="offset points",
+        ha="left" if right > 0 else "right",
+        va="bottom" if up > 0 else "top",
+        size=8,
+        color=INK,
+        bbox={"boxstyle": "round,pad=0.25", "fc": "white", "ec": GREY, "lw": 0.4, "alpha": 0.92},
+        zorder=7,
+    ).set_in_layout(False)
+
+
+def png_of(figure: Figure, dpi: int = 150) -> bytes:
+    raw = BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        # As bbox_inches="tight" does, but without drawing everything twice.
+        figure.set_dpi(dpi)
+        FigureCanvasAgg(figure)
+        box = figure.get_tightbbox().padded(0.08)
+        figure.savefig(raw, format="tiff", dpi=dpi, facecolor="white", bbox_inches=box)
+    return small_png(Image.open(raw))
+
+
+def small_png(image: Image.Image) -> bytes:
+    """Bands of flat colour lose nothing to a palette, and take a third of the space."""
+    data = BytesIO()
+    image.convert("RGB").quantize(256).save(data, "png")
+    return data.getvalue()
+
+
+def _draw_load(axes: Axes, mark: Mark, span: float) -> Artist:
+    """Arrows for what lies in the plane; a cross for down and a dot for up, as on drawings."""
+    label, colour = STYLES[mark.kind]
+    points, vectors = arrows(mark, span)
+    size = {"pressure": 3, "point": 9}.get(mark.kind, 4)
+    for sign, marker in (-1, "x"), (1, "."):
+        x, y = points[sign * vectors[:, 2] > 0].T
+        if mark.kind == "point":
+            axes.plot(x, y, "o", ms=size, mfc="white", mec=colour, zorder=5)
+        axes.plot(x, y, marker, ms=min(size, 6), color=colour, zorder=5)
+    if (is_flat := vectors[:, :2].any(axis=1)).any():
+        tails, flat = (points - vectors[:, :2])[is_flat], vectors[is_flat, :2]
+        axes.quiver(
+            *tails.T,
+            *flat.T,
+            color=colour,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.004,
+            zorder=5,
+        )
+        axes.update_datalim(tails)
+    draw_lines(axes, mark.segments[~mark.is_point], color=colour, linewidth=1, zorder=5)
+    marker = ">" if is_flat.all() else "o" if mark.kind == "point" else "x"
+    style = "" if mark.is_point.all() else "-"
+    return Line2D([], [], ls=style, marker=marker, ms=size, mfc="white", color=colour, label=label)

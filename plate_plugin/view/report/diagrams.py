@@ -1,0 +1,110 @@
+"""Charts of the forces along ribs, cuts and walls, with a curve for each case."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from plate_plugin.arrays import Floats, dot, length, unit
+from plate_plugin.errors import position
+from plate_plugin.model.model import Units
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.lines import Diagram
+from plate_plugin.scenes.labels import number
+from plate_plugin.view.pictures.plan import set_titles
+from plate_plugin.view.pictures.symbols import GREY, INK, literal
+from plate_plugin.view.report.markup import block, image, text
+
+_COLOURS = ("#2166ac", "#d6604d", "#157f5b", "#e0a526", "#9b7fd1", "#7c4a21")
+_MOST_CHARTS = 24  # of one kind
+_MOST_TICKS = 9
+
+
+def diagrams_chapter(cases: Sequence[CaseResult], units: Units) -> Iterator[str]:
+    force, span = units.force, units.length
+    moment = f"{force}{span}"
+    kinds: list[tuple[str, dict[str, str], list[Mapping[str, Diagram]]]] = [
+        ("Rib", {"N": force, "V": force, "M": moment, "T": moment}, [case.ribs for case in cases]),
+        (
+            "Cut",
+            {"M": f"{moment}/{span}", "V": f"{force}/{span}"},
+            [{name: cut.along for name, cut in case.cuts.items()} for case in cases],
+        ),
+        (
+            "Wall",
+            {"fz": f"{force}/{span}"},
+            [{name: r.along for name, r in case.reactions.items() if r.along} for case in cases],
+        ),
+    ]
+    for kind, unit_by_key, by_case in kinds:
+        labels = {key: f"{key} [{u}]" if force and span else key for key, u in unit_by_key.items()}
+        names = list(by_case[0])
+        for name in names[:_MOST_CHARTS]:
+            curves = {case.name: found[name] for case, found in zip(cases, by_case, strict=True)}
+            yield text("h3", f"{kind} {name}")
+            width = 5.4 if len(labels) > 1 else 12.5
+            charts = (
+                image(_chart(curves, key, label, width), f"{key} of {name}")
+                for key, label in labels.items()
+            )
+            yield block("div", charts, "figures pairs" if len(labels) > 1 else "")
+        if len(names) > _MOST_CHARTS:
+            yield text("p", f"and {len(names) - _MOST_CHARTS} more, which --csv gives", "note")
+        if names and kind != "Rib":
+            yield text("p", _NOTES[kind], "note")
+
+
+_NOTES = {
+    "Cut": "The plate's own share, per length. The totals in the tables include the ribs.",
+    "Wall": "The reaction per length. A spike at a corner or an end is a concentrated force, "
+    "spread over one cell.",
+}
+
+
+def _chart(curves: Mapping[str, Diagram], key: str, label: str, width: float) -> Figure:
+    figure = Figure((width * 1.12, 2.3))
+    axes = figure.add_subplot()
+    first = next(iter(curves.values()))
+    stations = first.stations.ravel()
+    values = np.array([diagram[key].ravel() for diagram in curves.values()])
+    largest = max(abs(v).max() for diagram in curves.values() for v in diagram.values.values())
+    values[abs(values) <= 1e-9 * largest] = 0
+    names = [literal(name) for name in curves]
+    if len(values) > len(_COLOURS):
+        names, values = ["least", "greatest"], np.array([values.min(axis=0), values.max(axis=0)])
+    lines = []
+    for curve, colour in zip(values, _COLOURS, strict=False):
+        lines += axes.plot(stations, curve, color=colour, linewidth=1.3)
+        axes.fill_between(stations, curve, color=colour, alpha=0.1, linewidth=0)
+    if len(lines) > 1:
+        axes.legend(lines, names, frameon=False, fontsize=8, ncols=3)
+    axes.axhline(0, color=INK, linewidth=0.6)
+    set_titles(axes, label, f"{number(values.min())} to {number(values.max())}")
+    axes.spines[:].set_visible(False)
+    axes.tick_params(colors=GREY, labelsize=7.5, length=0)
+    axes.ticklabel_format(axis="y", style="plain", useOffset=False)
+    axes.grid(color="#e4e7eb", linewidth=0.5)
+    axes.margins(x=0)
+    _mark_places(axes, first)
+    return figure
+
+
+def _mark_places(axes: Axes, diagram: Diagram) -> None:
+    """Under the lengths, write where the line starts, turns, breaks off and ends."""
+    points, stations = diagram.points, diagram.stations
+    along: Floats = unit(points[:, 1] - points[:, 0])
+    is_gap = length(points[1:, 0] - points[:-1, 1]) > 1e-6 * stations[-1, 1]
+    starts = np.flatnonzero(np.append(True, is_gap | (dot(along[1:], along[:-1]) < 0.85)))
+    starts = starts if len(starts) < _MOST_TICKS else starts[:1]
+    labels = [position(points[0, 0].round(9))]
+    for before, after in zip(points[starts[1:] - 1, 1], points[starts[1:], 0], strict=True):
+        labels.append("\n".join(dict.fromkeys(position(at.round(9)) for at in (before, after))))
+    labels.append(position(points[-1, 1].round(9)))
+    ticks = np.append(stations[starts, 0], stations[-1, 1])
+    for station in ticks[1:-1]:
+        axes.axvline(station, color=GREY, linewidth=0.6, linestyle=":")
+    below = axes.secondary_xaxis("bottom")
+    below.set_xticks(ticks, labels)
+    below.tick_params(colors=INK, labelsize=7.5, length=0, pad=16)
+    below.spines[:].set_visible(False)

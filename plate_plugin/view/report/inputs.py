@@ -1,0 +1,124 @@
+"""The report's account of what was given: sections, supports, ribs, loads and combinations."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import msgspec
+import numpy as np
+
+from plate_plugin.model.model import Model
+from plate_plugin.scenes.labels import number
+from plate_plugin.scenes.marks import Marker
+from plate_plugin.scenes.surface import Canvas
+from plate_plugin.sections import Material, Section
+from plate_plugin.spec import Spec, tag_of
+from plate_plugin.view.report.markup import block, image, tables, text
+from plate_plugin.view.report.sketch import load_sketch, model_sketch
+from plate_plugin.view.summary import Table
+
+_PLACES = ("on", "at", "line", "polygon")
+_MOST_SKETCHES = 12
+_MOST_ITEMS = 64  # of a list, such as the cells of a place
+
+_SIGNS = (
+    ("axes", "x, y and z are right-handed. The top face is the +z one."),
+    ("w, pz, fz", "Positive along +z, so weight and the deflection it causes are negative."),
+    ("rx, ry", "Right-handed rotations about x and y: in a thin plate rx = dw/dy, ry = −dw/dx."),
+    ("Mx, My, Mxy", "Per length. Mx goes with the stress along x, and positive stretches the top."),
+    ("Qx, Qy", "Per length: Qx = ∂Mx/∂x + ∂Mxy/∂y."),
+    ("Nx, Ny, Nxy", "Per length, and positive in tension, like the stresses."),
+    ("Mx_top … My_bottom", "Wood-Armer: what the bars along x or y in that face must resist."),
+    ("reactions", "What the support exerts on the plate, with right-handed moments."),
+    ("cuts", "Totals across the line, ribs included; the normal points to the right of it."),
+    ("ribs", "N is positive in tension; M, about the rib's centroid, stretches its top."),
+)
+
+
+@dataclass
+class _Wording:
+    """Puts parts of a model into words, and numbers the materials that it meets."""
+
+    materials: list[Material] = field(default_factory=list)
+
+    def of(self, value: object) -> str:
+        if isinstance(value, Material):
+            if value not in self.materials:
+                self.materials.append(value)
+            return f"#{self.materials.index(value) + 1}"
+        if isinstance(value, Spec):
+            return f"{tag_of(value)} {{{self.keys(value)}}}".strip()
+        if isinstance(value, tuple):
+            rest = [f"… {len(value)} in all"] if len(value) > _MOST_ITEMS else []
+            return f"({', '.join([*map(self.of, value[:_MOST_ITEMS]), *rest])})"
+        if isinstance(value, float):
+            return f"{value:.7g}"
+        return "a function" if callable(value) else str(value)
+
+    def keys(self, item: Spec, *left_out: str) -> str:
+        """The values that differ from the defaults."""
+        return ", ".join(
+            f"{key.name} = {self.of(getattr(item, key.name))}"
+            for key in msgspec.structs.fields(item)
+            if key.name not in left_out and getattr(item, key.name) != key.default
+        )
+
+    def row(self, name: str, item: Spec) -> list[str]:
+        places = [(key, getattr(item, key, None)) for key in _PLACES]
+        place = "".join(f"{key} {self.of(value)}" for key, value in places if value is not None)
+        kind = tag_of(item) or "rib"
+        return [name, kind, place or "whole plate", self.keys(item, "name", "case", *_PLACES)]
+
+
+def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
+    model, words = marker.model, _Wording()
+    yield image(model_sketch(marker, canvas), "plan of the model")
+    names = [f"{n} {section.name or ''}".strip() for n, section in enumerate(model.sections, 1)]
+    for kind, labels, items in (
+        ("section", names, model.sections),
+        ("rib", model.rib_names, model.ribs),
+        ("support", model.support_names, model.supports),
+    ):
+        rows = [words.row(name, item) for name, item in zip(labels, items, strict=True)]
+        yield tables(Table([kind, "type", "place", "values"], rows), kind="words")
+    rows = [[words.of(material), words.keys(material)] for material in words.materials]
+    yield tables(Table(["material", "values"], rows), kind="words")
+    for law in marker.laws:
+        yield text("h3", f"Stiffness of {law.label}")
+        yield tables(*_stiffness_tables(law.section))
+    yield text("p", "In the plate's axes, about its reference surface.", "note")
+
+
+def loads_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
+    model, words = marker.model, _Wording()
+    rows = [words.row(load.case, load) for load in model.loads]
+    yield tables(Table(["case", "type", "place", "values"], rows), kind="words")
+    yield tables(_combinations(model), kind="words")
+    if model.loads and len(model.cases) <= _MOST_SKETCHES:
+        sketches = (image(load_sketch(marker, canvas, c), f"loads of {c}") for c in model.cases)
+        yield block("div", sketches, "figures pairs")
+        yield text("p", "A cross is a load downwards, a dot one upwards.", "note")
+
+
+def signs_chapter() -> Iterator[str]:
+    yield tables(Table(["quantity", "convention"], _SIGNS), kind="words")
+
+
+def _combinations(model: Model) -> Table:
+    rows = [
+        [name, " + ".join(f"{factor:g} × {case}" for case, factor in factors.items())]
+        for name, factors in model.combinations.items()
+    ]
+    return Table(["combination", "sum"], rows)
+
+
+def _stiffness_tables(section: Section) -> Iterator[Table]:
+    stiffness = section.stiffness()
+    for name in "ABDS":
+        matrix = getattr(stiffness, name)
+        if matrix is not None and matrix.any():
+            axes, scale = ("xz", "yz") if name == "S" else ("x", "y", "xy"), np.abs(matrix).max()
+            rows = [
+                [axis, *(number(v, scale) for v in row)]
+                for axis, row in zip(axes, matrix, strict=True)
+            ]
+            yield Table([name, *axes], rows)

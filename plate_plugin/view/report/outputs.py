@@ -1,0 +1,126 @@
+"""The report's account of what was found: balance, envelope, cases and shapes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from plate_plugin.errors import position
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.design import DESIGN_FIELDS
+from plate_plugin.post.envelope import Bounds, Envelope
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
+from plate_plugin.scenes.labels import number
+from plate_plugin.scenes.marks import Marker
+from plate_plugin.scenes.subjects import ModeShape, Subject
+from plate_plugin.scenes.surface import Canvas, surface_of
+from plate_plugin.view.pictures.contours import contours_of
+from plate_plugin.view.pictures.plan import contour_figure
+from plate_plugin.view.report.markup import block, image, tables, text
+from plate_plugin.view.summary import (
+    SINGULAR_MARK,
+    Table,
+    balance_table,
+    case_tables,
+    envelope_table,
+    shapes_table,
+)
+
+_MOMENTS = ("Mx", "My")
+_SPECIAL = ("contact_pressure", "tsai_wu_ratio", "core_txz", "core_tyz")
+MAIN_FIELDS = ("w", *_MOMENTS, "Mxy")
+_ALL_FIELDS = (*MAIN_FIELDS, "Qx", "Qy", "Nx", "Ny", *_SPECIAL, *DESIGN_FIELDS)
+_ENVELOPE_FIELDS = (
+    *(f"{name}_{end}" for name in ("w", *_MOMENTS, "Qx", "Qy") for end in ("min", "max")),
+    *DESIGN_FIELDS,
+    *_SPECIAL,
+)
+_MOST_SHAPES = 12
+
+
+def plans(subject: Subject, fields: Iterable[str], canvas: Canvas, marker: Marker) -> str:
+    """Contour plots of those of `fields` that the subject has, and that are not zero."""
+    surface = surface_of(subject, canvas, marker)
+    known = {*surface.fields, *surface.cell_fields}
+    found = [contours_of(surface, name) for name in fields if known & {name, f"{name}_min"}]
+    pictures = (image(contour_figure(c), f"{c.label} {c.caption}") for c in found if c.peaks)
+    return block("div", pictures, "figures pairs")
+
+
+def balance_chapter(result: Result, canvas: Canvas, marker: Marker) -> Iterator[str]:
+    yield tables(balance_table(result))
+    yield text(
+        "p",
+        "The imbalance is what is left of loads plus reactions, forces and moments, as a fraction "
+        "of their size. The estimated error is that of the unsmoothed strains in the energy norm, "
+        "and the picture shows each cell's part in it. It says where the mesh is coarse, but "
+        "bounds no single value: plate converge does that.",
+        "note",
+    )
+    worst = max(result.envelope().cases, key=lambda case: case.error.overall)
+    yield plans(worst, ["error"], canvas, marker)
+
+
+def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iterator[str]:
+    yield text(
+        "p", f"The least and greatest of {', '.join(envelope.names)}, with the one that governs."
+    )
+    ribs = {
+        name: {key: bounds.overall() for key, bounds in forces.items()}
+        for name, forces in envelope.ribs.items()
+    }
+    yield tables(
+        envelope_table(envelope, marker.model.units),
+        _bounds_table("reaction", envelope.reactions, ["fz"]),
+        _bounds_table("cut", envelope.cuts, "MV"),
+        _bounds_table("rib", ribs, "NVMT"),
+        _bounds_table("probe", envelope.probes, ["w", *_MOMENTS]),
+    )
+    yield plans(envelope, _ENVELOPE_FIELDS, canvas, marker)
+
+
+def case_summary(case: CaseResult) -> Iterator[str]:
+    yield tables(*case_tables(case, case.response.solution.model.units), _columns_table(case))
+    ends = [end for e in case.extremes.values() for end in (e.min_singularity, e.max_singularity)]
+    for cause, remedy in dict.fromkeys((end.cause, end.remedy) for end in ends if end):
+        advice = f"{SINGULAR_MARK} At {cause} the value depends on the mesh: {remedy}."
+        yield text("p", advice, "note")
+
+
+def case_chapter(case: CaseResult, canvas: Canvas, marker: Marker, is_alone: bool) -> Iterator[str]:
+    """A case that stands alone has no envelope to show its shear forces and design moments."""
+    yield from case_summary(case)
+    yield plans(case, _ALL_FIELDS if is_alone else MAIN_FIELDS, canvas, marker)
+
+
+def shapes_chapter(shapes: Modes | Buckling, canvas: Canvas, marker: Marker) -> Iterator[str]:
+    yield tables(shapes_table(shapes))
+    surfaces = (
+        surface_of(ModeShape(shapes, index), canvas, marker)
+        for index in range(min(len(shapes), _MOST_SHAPES))
+    )
+    pictures = (image(contour_figure(contours_of(s, "w"), 4.4), s.notes.name) for s in surfaces)
+    yield block("div", pictures, "figures")
+
+
+def _columns_table(case: CaseResult) -> Table:
+    """Each point's own reaction, where one support stands for several."""
+    points = case.response.solution.mesh.points
+    rows = [
+        [name, position(points[node].round(9)), number(force, abs(found.nodal[:, 2]).max())]
+        for name, found in case.reactions.items()
+        if found.along is None and len(found.nodes) > 1
+        for node, force in zip(found.nodes, found.nodal[:, 2], strict=True)
+    ]
+    return Table(["point reaction", "at", "fz"], rows)
+
+
+def _bounds_table(
+    kind: str, found: Mapping[str, Mapping[str, Bounds]], keys: Iterable[str]
+) -> Table:
+    chosen = {f"{name} {key}": bounds[key] for name, bounds in found.items() for key in keys}
+    largest = max((max(-b.min, b.max) for b in chosen.values()), default=0)
+    scale = 0.0 if kind == "probe" else largest
+    rows = [
+        [label, number(b.min, scale), b.min_case, number(b.max, scale), b.max_case]
+        for label, b in chosen.items()
+    ]
+    return Table([kind, "min", "case", "max", "case"], rows)

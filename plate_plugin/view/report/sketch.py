@@ -1,0 +1,86 @@
+"""Drawings of the model: its sections, supports and named places, and the loads of a case."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+
+from plate_plugin.arrays import Floats, length
+from plate_plugin.scenes.marks import Marker
+from plate_plugin.scenes.surface import Canvas
+from plate_plugin.view.pictures.plan import (
+    draw_lines,
+    draw_marks,
+    draw_outline,
+    plan_figure,
+    set_titles,
+    tag,
+)
+from plate_plugin.view.pictures.symbols import INK, literal
+
+_FILLS = ("#eef2f6", "#cfe3f5", "#f6e3c5", "#d8ecd2", "#ead7ee", "#f5d5d0")
+_CUT = "#c2255c"
+_MOST_NAMES = 16  # of one kind, beyond which they would hide the drawing
+
+
+def model_sketch(marker: Marker, canvas: Canvas) -> Figure:
+    model = marker.model
+    figure, axes = plan_figure(canvas, width=9.5)
+    legend = _fill_sections(axes, marker)
+    draw_outline(axes, canvas)
+    legend += draw_marks(axes, marker.structure, canvas)
+    for names, items in (model.support_names, model.supports), (model.rib_names, model.ribs):
+        if len(named := dict(zip(names, items, strict=True))) <= _MOST_NAMES:
+            for name, item in named.items():
+                tag(axes, name, _middle(marker.segments(item)), canvas, marker="")
+    for name, line in model.cuts.items():
+        segments = np.stack([line[:-1], line[1:]], axis=1)
+        draw_lines(axes, segments, color=_CUT, linewidth=1.2, linestyle="--", zorder=5)
+        if len(model.cuts) <= _MOST_NAMES:
+            tag(axes, f"cut {name}", np.array([0.8, 0.2]) @ segments[0], canvas, marker="")
+    if len(model.probes) <= _MOST_NAMES:
+        for name, point in model.probes.items():
+            tag(axes, f"probe {name}", np.array(point), canvas)
+    unit = f" [{literal(model.units.length)}]" if model.units.length else ""
+    axes.set_xlabel(f"x{unit}", size=8, color=INK)
+    axes.set_ylabel(f"y{unit}", size=8, color=INK)
+    _add_legend(axes, legend)
+    return figure
+
+
+def load_sketch(marker: Marker, canvas: Canvas, case: str) -> Figure:
+    figure, axes = plan_figure(canvas, width=4.8)
+    draw_lines(axes, canvas.fine.points[canvas.rim], color=INK, linewidth=0.6)
+    draw_marks(axes, marker.structure, canvas)
+    _add_legend(axes, draw_marks(axes, marker.loads(marker.model.weights(case)), canvas))
+    set_titles(axes, case)
+    return figure
+
+
+def _fill_sections(axes: Axes, marker: Marker) -> list[Artist]:
+    mesh = marker.mesh
+    legend: list[Artist] = []
+    for index, law in enumerate(marker.laws):
+        colour = _FILLS[index % len(_FILLS)]
+        corners = mesh.corners[marker.law_of_cell == index]
+        cells = Path.make_compound_path_from_polys(corners)
+        axes.add_artist(PathPatch(cells, facecolor=colour, linewidth=0, in_layout=False))
+        legend.append(Patch(color=colour, label=literal(law.label)))
+    return legend[:_MOST_NAMES]
+
+
+def _add_legend(axes: Axes, entries: list[Artist]) -> None:
+    if entries:
+        axes.legend(
+            handles=entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
+        )
+
+
+def _middle(segments: Floats) -> Floats:
+    """A point on a place: a third of the way along its lines, or else its first point."""
+    lengths = length(segments[:, 1] - segments[:, 0])
+    chosen = np.searchsorted(np.cumsum(lengths), lengths.sum() / 3)
+    middle: Floats = segments[chosen].mean(axis=0)
+    return middle

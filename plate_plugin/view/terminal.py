@@ -1,0 +1,74 @@
+"""The summary's tables, warnings and written files, printed on a terminal."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from plate_plugin.errors import printable
+from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.result import Result
+from plate_plugin.view.summary import (
+    MAIN_FIELDS,
+    SINGULAR_MARK,
+    Table,
+    balance_table,
+    case_tables,
+    envelope_table,
+    overview,
+    shapes_table,
+)
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_MOST_ROWS = 40
+
+
+def print_result(result: Result, files: Sequence[Path], console: "Console") -> None:
+    """The balance of every case, and the rest for the combinations, or else for the cases."""
+    _print_heading(result, console)
+    print_table(balance_table(result), console)
+    envelope, units = result.envelope(), result.model.units
+    for case in envelope.cases:
+        if len(result.cases) > 1:
+            console.print(f"\nCase {printable(case.name)}", style="bold cyan")
+        for table in case_tables(case, units):
+            print_table(table, console)
+    if len(envelope.cases) > 1:
+        print_table(envelope_table(envelope, units), console)
+    ranges = [c.extremes[f] for c in envelope.cases for f in MAIN_FIELDS if f in c.extremes]
+    if any(extreme.min_singularity or extreme.max_singularity for extreme in ranges):
+        console.print(f"\n{SINGULAR_MARK} on a singular point: the value depends on the mesh")
+    print_ending(result.warnings, files, console)
+
+
+def print_shapes(shapes: Modes | Buckling, files: Sequence[Path], console: "Console") -> None:
+    _print_heading(shapes, console)
+    print_table(shapes_table(shapes), console)
+    print_ending(shapes.warnings, files, console)
+
+
+def print_table(table: Table, console: "Console") -> None:
+    """Plain columns that are never wrapped or shortened, whatever the terminal's width."""
+    lines = [[printable(cell) for cell in row] for row in (table.header, *table.rows[:_MOST_ROWS])]
+    first, *others = (max(map(len, column)) for column in zip(*lines, strict=True))
+    console.print()
+    for index, (name, *cells) in enumerate(lines):
+        text = "  ".join([name.ljust(first), *map(str.rjust, cells, others)])
+        console.print(f"  {text}", style="" if index else "bold", soft_wrap=True)
+    if len(table.rows) > _MOST_ROWS:
+        console.print(f"  and {len(table.rows) - _MOST_ROWS} more, which --json gives")
+
+
+def print_ending(warnings: Sequence[str], files: Sequence[Path], console: "Console") -> None:
+    console.print()
+    for warning in warnings:
+        console.print(f"warning: {printable(warning)}", style="yellow", soft_wrap=True)
+    for path in files:
+        console.print(f"wrote {printable(str(path))}", soft_wrap=True)
+
+
+def _print_heading(result: Result | Modes | Buckling, console: "Console") -> None:
+    if result.model.title:
+        console.print(printable(result.model.title), style="bold", soft_wrap=True)
+    console.print(overview(result), soft_wrap=True)

@@ -1,0 +1,122 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from plates import CONCRETE, DISCRETISATIONS, Q, T, box, grid, rectangle, slab, strip
+from pytest import approx
+
+import plate_plugin as pp
+from plate_plugin.post.cuts import CutLine
+
+CANTILEVER = [pp.Clamped(on="left")]
+
+
+def integrated(case, line):
+    """The totals from the fields along the line, as a cut gets them when it parts nothing."""
+    return replace(CutLine.on(case.response.solution, line), body=None).totals(case.response)
+
+
+@pytest.mark.parametrize(
+    ("cells", "theory", "tolerance"),
+    [("rectangles", "kirchhoff", 2e-3), ("mixed", "kirchhoff", 1e-2), ("quads", "mindlin", 2e-2)],
+)
+@pytest.mark.parametrize("line", [[(2, 0), (2, 2)], [(2.07, -1), (2.07, 3)], [(3.5, 0), (4.5, 2)]])
+def test_the_fields_across_a_twisted_stepped_cantilever_carry_its_tip_force(
+    cells, theory, tolerance, line
+):
+    """The twisting moment runs down the free edges, and the step, as concentrated shear."""
+    model = slab(
+        mesh=grid(6, 2, 48, 16, cells),
+        sections=[pp.Solid(CONCRETE, T), pp.Solid(CONCRETE, 0.25, polygon=box(0, 0, 6, 1))],
+        supports=CANTILEVER,
+        loads=[pp.PointLoad(at=(6, 2), fz=1e3)],
+        theory=theory,
+    )
+    case = pp.solve(model).case()
+    found, exact = integrated(case, line), case.cut(line)
+    assert (found.V, integrated(case, line[::-1]).V) == approx((1e3, -1e3), rel=tolerance)
+    assert (exact.V, case.cut(line[::-1]).V) == approx((1e3, -1e3), rel=1e-7)
+    assert found.M == approx(exact.M, rel=tolerance)
+
+
+@pytest.mark.parametrize("theory", ["kirchhoff", "mindlin"])
+@pytest.mark.parametrize("x", [1.5, 1.7])
+def test_the_fields_of_slab_and_ribs_add_up_to_the_statics(theory, x):
+    ribs = [pp.Rib(rectangle(0.2, 0.4, z=-0.3), line=[(0, y), (6, y)]) for y in (0, 1.5)]
+    case = pp.solve(strip(mesh=pp.Rectangle(6, 2, size=0.125), ribs=ribs, theory=theory)).case()
+    found = integrated(case, [(x, 0), (x, 2)])
+    assert found.M == approx(2 * Q * x * (6 - x) / 2, rel=2e-3)
+    assert found.V == approx(2 * Q * (3 - x), rel=1e-2)
+
+
+@pytest.mark.parametrize("cells", ["rectangles", "quads", "triangles"])
+@pytest.mark.parametrize("x", [0, 2.5, 2.9, 3, 3.1, 3.3333])
+def test_a_cut_through_singular_points_is_exact(cells, x):
+    """The clamp's corners, a rib's end and an opening's corners all have unbounded shear."""
+    model = slab(
+        mesh=pp.Outline(box(0, 0, 6, 4), openings=[box(2.5, 2, 10 / 3, 3)], size=0.4, cells=cells),
+        supports=[pp.Clamped(on="edge4")],
+        ribs=[pp.Rib(rectangle(0.2, 0.4, z=-0.3), line=[(0, 1), (3, 1)])],
+    )
+    hole = np.clip(x, 2.5, 10 / 3)
+    area = 4 * (6 - x) - (10 / 3 - hole)
+    moment = 2 * (6 - x) ** 2 - (10 / 3 - hole) * ((10 / 3 + hole) / 2 - x)
+    found = pp.solve(model).case().cut([(x, 0), (x, 4)])
+    assert found.by_statics
+    assert (found.V, found.M) == approx((Q * area, -Q * moment), rel=1e-4)
+
+
+@pytest.mark.parametrize(("cells", "element"), DISCRETISATIONS)
+@pytest.mark.parametrize("seed", range(5))
+def test_a_perimeter_round_a_column_carries_its_force_less_the_load_inside(cells, element, seed):
+    random = np.random.default_rng(seed)
+    angles = np.arange(7) * -2 * np.pi / 7 + random.uniform(0, 6)
+    ring = random.uniform(0.3, 1.2, (7, 1)) * np.column_stack([np.cos(angles), np.sin(angles)])
+    area = np.sum(ring[:, 1] * np.roll(ring[:, 0], -1) - ring[:, 0] * np.roll(ring[:, 1], -1)) / 2
+    mesh = grid(6, 4.5, 12, 10, cells, 0.2, seed)
+    column = mesh.points[6 * 11 + 5]
+    supports = [pp.Simple(on="edges"), pp.Simple(at=column, name="column")]
+    case = pp.solve(slab(mesh=mesh, element=element, supports=supports)).case()
+    found = case.cut(column + ring[[*range(7), 0]])
+    assert found.V == approx(case.reactions["column"].fz + Q * area, rel=1e-4)
+
+
+@pytest.mark.parametrize("line", [[(2.1, 0), (2.9, 4.5)], [(0, 1.3), (3.2, 2.2), (4, 4.5)]])
+def test_statics_and_fields_agree_on_a_raft_under_every_kind_of_load(line):
+    loads = [
+        pp.Pressure(Q, gradient=(-900, 400)),
+        pp.Pressure(4 * Q, polygon=[(1, 0.3), (4.1, 1), (2.3, 3.9)]),
+        pp.LineLoad(line=[(0.5, 3.3), (5.5, 3.1)], fz=-5e3),
+        pp.PointLoad(at=(5, 1), fz=-5e4, mx=1e4, my=2e4),
+    ]
+    model = slab(mesh=grid(6, 4.5, 48, 36), supports=[pp.Foundation(2e7)], loads=loads)
+    case = pp.solve(model).case()
+    found, exact = integrated(case, line), case.cut(line)
+    assert exact.by_statics
+    assert (found.M, found.V) == approx((exact.M, exact.V), abs=400)
+
+
+def test_a_cut_between_walls_is_the_integral_of_its_diagram():
+    model = slab(mesh=grid(6, 4.5, 32, 24))
+    cut = pp.solve(model).case().cut([(1, 0), (1, 4.5)])
+    y = cut.along.stations
+    exact = pp.exact.Navier(6, 4.5, section=model.sections[0], loads=model.loads).at(1 + 0 * y, y)
+    assert not cut.by_statics
+    assert cut.along["M"] == approx(exact["Mx"], abs=2)
+    assert cut.V == approx(np.sum(exact["Qx"].mean(axis=1) * np.diff(y)[:, 0]), rel=3e-3)
+
+
+def test_a_cut_on_a_wall_reads_the_side_to_its_left():
+    case = pp.solve(strip(supports=[*strip().supports, pp.Simple(line=[(3, 0), (3, 1)])])).case()
+    for line in [(3, 0), (3, 1)], [(3, 1), (3, 0)]:
+        assert (case.cut(line).M, case.cut(line).V) == approx((-Q * 9 / 8, -Q * 15 / 8), rel=1e-5)
+
+
+def test_only_a_cut_that_integrates_past_a_singular_point_is_warned_of():
+    cuts = {
+        "near": [(3.1, 1), (3.1, 3)],
+        "far": [(1, 1), (1, 3)],
+        "round": [*box(2.7, 2, 3.3, 2.5), (2.7, 2)],
+    }
+    result = pp.solve(slab(loads=[pp.PointLoad(at=(3, 2.25), fz=-1e4)], cuts=cuts))
+    assert [text.split()[1] for text in result.warnings if text.startswith("Cut")] == ["'near'"]
