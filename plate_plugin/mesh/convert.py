@@ -11,7 +11,7 @@ from plate_plugin.mesh import checks, groups, repair
 from plate_plugin.mesh.blocks import gather_elements
 from plate_plugin.mesh.plane import fit_frame, frame_warnings
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
-from plate_plugin.mesh.tags import Label, element_sets, group_key, node_sets
+from plate_plugin.mesh.tags import Label, element_sets, group_key, node_sets, set_label
 
 if TYPE_CHECKING:
     import meshio
@@ -141,7 +141,7 @@ class _Conversion:
             label: self.elements.by_dim[1][rows]
             for label, rows in self.element_sets.items()
             if label.dim == 1
-        } | {Label(0, None, name): nodes for name, nodes in self.node_sets.items()}
+        } | {set_label(name): nodes for name, nodes in self.node_sets.items()}
         is_joint = np.zeros(len(self.plate.points), bool)
         for key in map(str, joints):
             named = [label for label in curves if key in (label.name, str(label.number))]
@@ -180,11 +180,9 @@ class _Conversion:
                 found.append(self._group_of(label, self.elements.by_dim[label.dim][rows]))
         taken = {(group.dim, group.name) for group in found}
         for name, nodes in self.node_sets.items():
-            group = self._group_of(Label(0, None, name), nodes[:, None])
-            if (0, name) not in taken:
-                found.append(group)
-            if (1, name) not in taken and (curve := groups.curve_through(self.plate, group)):
-                found.append(curve)
+            group = self._group_of(set_label(name), nodes[:, None])
+            forms = [group, *groups.traced_groups(self.plate, group)]
+            found += [form for form in forms if (form.dim, form.label) not in taken]
         return found
 
     def _group_of(self, label: Label, nodes: Ints) -> Group:

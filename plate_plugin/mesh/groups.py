@@ -1,11 +1,14 @@
 """A source's groups carried over to the nodes, edges and cells of the plate."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, first_appearances
+from plate_plugin.arrays import Bools, Floats, Ints, first_appearances
 from plate_plugin.mesh.locate import nearest_nodes
-from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, Group, PlateMesh
 from plate_plugin.mesh.tags import Label
+from plate_plugin.mesh.topology import components
 
 
 def attach_loose_nodes(mesh: PlateMesh, positions: Floats) -> Ints:
@@ -36,19 +39,59 @@ def curve_group(mesh: PlateMesh, label: Label, pairs: Ints, places: Floats) -> G
     return Group(1, members, label.name, label.number, _first(places[edges < 0]))
 
 
-def curve_through(mesh: PlateMesh, nodes: Group) -> Group | None:
-    """The edges along a node set, if it traces lines: many formats have no other way to say so."""
+def spanned_by(mesh: PlateMesh, is_member: Bools) -> tuple[Bools, Bools]:
+    """The edges and the cells that a set of nodes spans: many formats can say no more than nodes.
+
+    That is all whose corners are in the set, but for triangles that only cut a corner between two
+    lines. Those are told from an area by their longest side, which has no such cell beyond it.
+    """
+    edges: Bools = np.all(is_member[mesh.edges], axis=1)
+    cells: Bools = np.all(is_member[mesh.cells], axis=1)
+    filled = np.flatnonzero(cells)
+    if not len(filled):
+        return edges, cells
+    beside, sides = mesh.edge_cells, mesh.cell_edges[filled]
+    is_inner = beside[:, 1] >= 0
+    is_between = is_inner & cells[beside].all(axis=1)
+    lengths = np.where((sides >= 0) & is_inner[sides], mesh.side_lengths[filled], 0)
+    longest = sides[np.arange(len(filled)), lengths.argmax(axis=1)]
+    patch = components(len(cells), beside[is_between])[filled]
+    is_area = ~mesh.is_triangle[filled] | is_between[longest] | ~is_inner[longest]
+    cuts_corner = ~np.isin(patch, patch[is_area])
+    edges[longest[cuts_corner]], cells[filled[cuts_corner]] = False, False
+    return edges, cells
+
+
+def traced_groups(mesh: PlateMesh, nodes: Group) -> list[Group]:
+    """The lines and areas of a node set. Lines have the set's own name if it is nothing else."""
     is_member = np.zeros(len(mesh.points), bool)
     is_member[nodes.members] = True
-    edges = np.flatnonzero(is_member[mesh.edges[:, 0]] & is_member[mesh.edges[:, 1]])
-    # An inner edge of a cell with every corner in the set cuts a corner, or crosses an area.
-    beside = mesh.edge_cells[edges]
-    is_filled = np.all(is_member[mesh.cells[beside]], axis=2)
-    is_shortcut = (beside[:, 1] >= 0) & np.any(is_filled, axis=1)
-    pairs = mesh.edges[edges[~is_shortcut]]
-    if not len(pairs) or len(np.unique(pairs)) < len(nodes.members):
-        return None
-    return Group(1, pairs, nodes.name, nodes.number, nodes.stray)
+    edges, cells = spanned_by(mesh, is_member)
+    sides = mesh.cell_edges[cells]
+    edges[sides[sides >= 0]] = False
+    pairs = mesh.edges[edges]
+    if len(pairs) and not cells.any() and len(np.unique(pairs)) == len(nodes.members):
+        return [replace(nodes, dim=1, members=pairs)]
+    return [
+        replace(nodes, dim=dim, members=members, name=_part_name(nodes, dim), number=None)
+        for dim, members in ((1, pairs), (2, np.flatnonzero(cells)))
+        if len(members)
+    ]
+
+
+def with_traced_parts(mesh: PlateMesh, group: Group) -> list[Group]:
+    """All that a support on the group holds: of a node set, its areas, lines and lone nodes."""
+    names = {(dim, _part_name(group, dim)) for dim in (1, 2)} if group.dim == 0 else set()
+    parts = [part for part in mesh.groups if (part.dim, part.name) in names]
+    if not parts:
+        return [group]
+    spanned = [part.members if part.dim == 1 else mesh.cells[part.members] for part in parts]
+    lone = np.setdiff1d(group.members, np.concatenate(spanned, axis=None))
+    return [*parts, replace(group, members=lone)] if len(lone) else parts
+
+
+def _part_name(nodes: Group, dim: int) -> str:
+    return f"{nodes.label}:{DIMENSION_NAMES[dim]}"
 
 
 def _distinct(members: Ints, keys: Ints) -> Ints:

@@ -40,6 +40,18 @@ def group_key(dim: int, number: int | None, name: str | None) -> str:
     return f"group:{dim}:{'' if number is None else number}:{name or ''}"
 
 
+def set_label(key: str) -> Label:
+    """The label, as of points, of a set that goes by a `group_key`, by a number or by a name."""
+    if own := _KEY.fullmatch(key):
+        return Label(0, int(own[2]) if own[2] else None, own[3] or None)
+    return Label(0, int(key), key) if re.fullmatch(r"-?[0-9]{1,18}", key) else Label(0, None, key)
+
+
+def group_warnings(mesh: "meshio.Mesh") -> dict[str, str]:
+    """What our readers have to say to a model that uses a group, by the group's name."""
+    return mesh.info.get("group_warnings", {}) if isinstance(mesh.info, dict) else {}
+
+
 def element_sets(mesh: "meshio.Mesh", elements: Elements) -> dict[Label, Ints]:
     """Each group's rows in `elements.by_dim`."""
     parts: dict[Label, list[Ints]] = {}
@@ -109,8 +121,7 @@ def _cell_sets(mesh: "meshio.Mesh", elements: Elements) -> Iterator[tuple[Label,
         if str(key).startswith("gmsh:"):
             continue
         own = _KEY.fullmatch(str(key))
-        number = int(own[2]) if own and own[2] else None
-        name = (own[3] or None) if own else str(key)
+        _, number, name = set_label(str(key))
         if own and own[1] != "3":
             yield Label(int(own[1]), number, name), np.zeros(0, int)
         if len(by_block) > len(elements.blocks) or any(np.isscalar(part) for part in by_block):

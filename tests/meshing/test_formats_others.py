@@ -95,11 +95,10 @@ def test_nastran_fields_of_every_width(tmp_path):
         ("a.inp", PART + "*ELGEN\n7, 4\n", "ELGEN.*not read"),
         ("a.inp", "*Include, input=a.inp\n", "includes itself"),
         ("a.inp", "*Include, input=b.inp\n", r"cannot read .*b\.inp"),
-        ("a.bdf", BULK.replace("ENDDATA", ""), "truncated"),
         ("a.bdf", BULK.replace("CTRIA6", "CTRIAX"), "CTRIAX.*not read"),
-        ("a.bdf", BULK.replace("CTRIA6,2,6,2,5,3", "CTRIA3 2 6 2 5 3"), "columns"),
+        ("a.bdf", BULK.replace("CTRIA6,2,6,2,5,3", "CTRIA3 2 6 2 5 x"), "columns"),
         ("a.bdf", BULK.replace("CTRIA6,2,6,2,5,3", "CTETRA,2,6,2,5,3,1"), "volume"),
-        ("a.bdf", BULK.replace("CORD2R", "CORD2S"), "coordinate system 9"),
+        ("a.bdf", BULK.replace("CORD2R", "CORD3R"), "coordinate system 9"),
         ("a.msh", "\n", "empty"),
         ("a.dwg", "x", "not a known mesh"),
     ],
@@ -117,6 +116,9 @@ def test_what_cannot_be_read_in_full_is_refused(tmp_path, name, text, message):
         ("a.inp", PART + "*Node\n50, 3., 0.\n", "1 nodes are in no element"),
         ("a.inp", PART + "*Nset, nset=cut\n10, 20", "cut short"),
         ("a.bdf", BULK.replace("ENDDATA", "RBE2,1,1,123,2\nENDDATA"), "RBE2"),
+        ("a.bdf", BULK.replace("ENDDATA", "CMASS2,9,1.,2,3\nENDDATA"), "masses"),
+        ("a.bdf", BULK.replace("ENDDATA", ""), "no ENDDATA"),
+        ("a.inp", PART + "*Nonstructural Mass, elset=Skin\n1.\n", "nonstructural mass"),
     ],
 )
 def test_what_is_left_out_is_said(tmp_path, name, text, message):

@@ -31,6 +31,7 @@ class MeshBuilder:
 
     def __init__(self) -> None:
         self.warnings: list[str] = []
+        self.group_warnings: dict[str, str] = {}  # by name, for a model that uses the group
         self._node_numbers: list[Ints] = [np.zeros(0, int)]
         self._points: list[Floats] = [np.zeros((0, 3))]
         self._blocks: dict[tuple[str, int], list[tuple[Ints, Ints]]] = {}
@@ -67,6 +68,28 @@ class MeshBuilder:
     def add_node_set(self, name: str, numbers: Ints) -> None:
         self._node_sets.setdefault(name, []).append(numbers)
 
+    def add_held_nodes(self, name: str, nodes_by_components: dict[str, Ints]) -> None:
+        """The nodes of a deck's constraints; if they differ in what they hold, each kind too."""
+        if not nodes_by_components:
+            return
+        nodes = np.unique(np.concatenate(list(nodes_by_components.values())))
+        self.add_node_set(name, nodes)
+        held = np.zeros((len(nodes), 7), bool)
+        for components, members in nodes_by_components.items():
+            held[np.searchsorted(nodes, members)[:, None], [int(c) for c in components]] = True
+        if (held != held[:1]).any():
+            kinds = {f"{name}.{key}": members for key, members in nodes_by_components.items()}
+            for kind, members in kinds.items():
+                self.add_node_set(kind, members)
+            self.group_warnings[name] = (
+                f"the nodes of group {name!r} hold different components in the deck, but the "
+                f"model treats them all alike. Use the groups {', '.join(kinds)}, which are named "
+                "by their components, or solve the deck itself"
+            )
+
+    def node_rows(self, numbers: Ints) -> Ints:
+        return Numbering("node", np.concatenate(self._node_numbers)).rows(numbers, "the file")
+
     def build(self) -> meshio.Mesh:
         points = np.concatenate(self._points)
         nodes = Numbering("node", np.concatenate(self._node_numbers))
@@ -100,7 +123,7 @@ class MeshBuilder:
             cell_data=data,
             cell_sets=cell_sets,
             point_sets=point_sets,
-            info={"warnings": self.warnings},
+            info={"warnings": self.warnings, "group_warnings": self.group_warnings},
         )
 
 
@@ -128,10 +151,10 @@ class Numbering:
         return rows
 
 
-def warn_of_idle_nodes(mesh: meshio.Mesh) -> None:
+def warn_of_idle_nodes(mesh: meshio.Mesh, *used: Ints) -> None:
     """In a format with no end mark, nodes without elements are the only trace of a lost tail."""
     is_idle = np.ones(len(mesh.points), bool)
-    for nodes in (*(block.data for block in mesh.cells), *mesh.point_sets.values()):
+    for nodes in (*(block.data for block in mesh.cells), *mesh.point_sets.values(), *used):
         is_idle[nodes] = False
     if is_idle.any():
         mesh.info["warnings"].append(

@@ -12,8 +12,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import meshio
+import numpy as np
 
 from plate_plugin.errors import InputError
+from plate_plugin.mesh.tags import REGION_NUMBERS
 from plate_plugin.meshing.formats.builder import warn_of_idle_nodes
 from plate_plugin.meshing.formats.msh import read_msh
 from plate_plugin.meshing.formats.text import decode
@@ -33,6 +35,8 @@ ENDINGS = {
     ".wrl": rb"[\]}]\s*\Z",
     ".vrml": rb"[\]}]\s*\Z",
 }
+# An array with more values than this numbers the cells, not regions.
+MOST_REGIONS = 1000
 SECONDS, SECONDS_PER_BYTE = 20.0, 3e-6
 
 
@@ -57,9 +61,27 @@ def read_foreign(path: Path, data: bytes) -> meshio.Mesh:
     mesh: meshio.Mesh = read_msh(answer) if reader == "gmsh" else pickle.loads(answer)
     mesh.info = {"warnings": []}
     _check_cell_count(suffix, data, sum(map(len, mesh.cells)))
+    if reader == "xdmf":
+        _add_tagged_regions(mesh)
     if reader in UNCOUNTED_FORMATS:
         warn_of_idle_nodes(mesh)
     return mesh
+
+
+def _add_tagged_regions(mesh: meshio.Mesh) -> None:
+    """XDMF has no groups. FEniCS and others tag regions in whole-number cell data of any name."""
+    if any(name.lower() in REGION_NUMBERS for name in mesh.cell_data):
+        return
+    arrays = {}
+    for name, blocks in mesh.cell_data.items():
+        tags = np.concatenate(blocks, axis=None)
+        if tags.dtype.kind in "iu" and len(tags) == sum(map(len, mesh.cells)):
+            arrays[name] = np.unique(tags).tolist()
+    arrays = {name: tags for name, tags in arrays.items() if len(tags) <= MOST_REGIONS}
+    for name, tags in arrays.items():
+        for tag in tags:
+            by_block = [np.flatnonzero(np.ravel(block) == tag) for block in mesh.cell_data[name]]
+            mesh.cell_sets[str(tag) if len(arrays) == 1 else f"{name}.{tag}"] = by_block
 
 
 def _reader_for(path: Path) -> tuple[str, str]:

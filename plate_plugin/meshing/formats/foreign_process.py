@@ -24,6 +24,10 @@ def read_with_meshio(reader: str, source: str, target: str) -> None:
     complaints = " ".join(said.getvalue().split())
     if re.search(r"cannot handle|(skip|unsupported|unknown)[^.]*(cell|element)", complaints, re.I):
         sys.exit(complaints)
+    if reader == "exodus":
+        from plate_plugin.meshing.formats.exodus import with_exodus_sets
+
+        mesh = with_exodus_sets(mesh, source)
     Path(target).write_bytes(pickle.dumps(mesh))
 
 

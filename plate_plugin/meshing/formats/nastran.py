@@ -1,18 +1,28 @@
-"""Nastran bulk data in small, large and free fields, with or without BEGIN BULK."""
+"""The mesh in Nastran bulk data: nodes, elements, and the nodes of constraint sets."""
 
 import re
 from collections import defaultdict
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import meshio
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, blaming
-from plate_plugin.meshing.formats.builder import SHAPES, MeshBuilder, warn_of_idle_nodes
-from plate_plugin.meshing.formats.text import read_deck
+from plate_plugin.meshing.formats.builder import SHAPES, MeshBuilder, Numbering, warn_of_idle_nodes
+from plate_plugin.meshing.formats.nastran_cards import (
+    Bulk,
+    Card,
+    integer,
+    integers,
+    listed,
+    read_bulk,
+    real,
+)
+from plate_plugin.meshing.formats.systems import Kind, System
 
-_INCLUDE = re.compile(r"^[ \t]*include\s+(?P<file>'[^']*'|.*)", re.I | re.M)
 # Each card's shape and number of nodes, which follow its own number and its property's.
 ELEMENT_CARDS = {
     **dict.fromkeys(("CBAR", "CBEAM", "CROD", "CTUBE"), ("line", 2)),
@@ -27,7 +37,14 @@ ELEMENT_CARDS = {
     "CHEXA": ("hexahedron", 8),
 }
 OTHER_CELLS = ("CQ", "CTR", "CTET", "CHEX", "CPEN", "CPYR", "CPLST", "=")
-FITTINGS = ("RBE", "RBAR", "RROD", "MPC", "CELAS", "CBUSH", "CONM", "CONROD", "CWELD", "CFAST")
+FITTINGS = {
+    "masses": ("CONM", "CMASS", "NSM"),
+    "links": ("RBE", "RBAR", "RROD", "RSPLINE", "RTRPLT", "RJOINT", "RSSCON", "MPC"),
+    "springs and dampers": ("CELAS", "CBUSH", "CDAMP", "CVISC", "CGAP", "GENEL"),
+    "connectors": ("CONROD", "CWELD", "CFAST", "CSEAM", "CBEND", "CBEAM3"),
+}
+SYSTEM_CARDS = tuple(f"CORD{form}{kind}" for form in "12" for kind in "RCS")
+_KINDS: dict[str, Kind] = {"R": "rectangular", "C": "cylindrical", "S": "spherical"}
 # HyperMesh and Femap write the names of properties in comments.
 _NAMES = (
     re.compile(r'^\$HMNAME PROP\s+(\d+)\s*"([^"]*)"', re.M),
@@ -35,141 +52,169 @@ _NAMES = (
 )
 
 
+class Constraint(NamedTuple):
+    """Components, such as "35", that are held at `value` on the nodes of these numbers."""
+
+    components: str
+    nodes: Ints
+    value: float = 0.0
+
+
 def is_nastran(data: bytes) -> bool:
     return bool(re.search(rb"^(GRID[ \t,*]|BEGIN +BULK)", data, re.I | re.M))
 
 
 def read_nastran(path: Path) -> meshio.Mesh:
-    text = read_deck(path, _INCLUDE)
-    begin = re.search(r"^[ \t]*BEGIN\s+BULK.*", text, re.I | re.M)
-    end = re.search(r"^[ \t]*ENDDATA", text, re.I | re.M)
-    if begin and not end:
-        raise InputError("the file is truncated: it has BEGIN BULK, but ends with no ENDDATA")
-    cards = _cards(text[begin.end() if begin else 0 : end.start() if end else None])
-    if "GRID" not in cards:
-        raise InputError("the file has no GRID cards, so it is not a Nastran mesh")
-    names = {int(number): name for pattern in _NAMES for number, name in pattern.findall(text)}
+    bulk = read_bulk(path)
+    grids, names = Grids(bulk), property_names(bulk)
     builder = MeshBuilder()
-    with blaming("GRID"):
-        nodes = _integers(cards["GRID"], 1)[:, 0]
-        builder.add_nodes(nodes, _positions(cards))
-    for name, rows in cards.items():
+    builder.warnings += bulk.warnings
+    builder.add_nodes(grids.numbers, grids.positions)
+    for name, cards in bulk.cards.items():
         with blaming(name):
             if name in ELEMENT_CARDS:
-                _add_elements(builder, *ELEMENT_CARDS[name], rows, names)
-            elif name in ("SPC", "SPC1"):
-                for row in rows:
-                    builder.add_node_set(f"SPC{_integer(row[0])}", _held_nodes(name, row, nodes))
+                _add_elements(builder, name, cards, names)
             elif name.startswith(OTHER_CELLS):
                 raise InputError("this card is not read; export shells as CTRIA3 and CQUAD4")
-            elif name.startswith(FITTINGS):
-                builder.warnings.append(f"the {name} cards of the mesh file are left out")
+        for kind, starts in FITTINGS.items():
+            if name.startswith(starts):
+                builder.warnings.append(f"the {name} cards of the mesh file ({kind}) are left out")
+    for number, constraints in grids.constraint_sets.items():
+        _add_constraint_set(builder, f"SPC{number}", constraints)
     mesh = builder.build()
-    if not end:
+    if not bulk.has_end:
         warn_of_idle_nodes(mesh)
     return mesh
 
 
-def _cards(text: str) -> dict[str, list[list[str]]]:
-    """The data fields of every card, continuations included, by the card's name."""
-    cards: dict[str, list[list[str]]] = defaultdict(list)
-    card: list[str] = []
-    for line in re.sub(r"\$.*", "", text).upper().split("\n"):
-        if not line.strip():
-            continue
-        is_free = "," in line
-        line = line.expandtabs(8)
-        head = (line.partition(",")[0] if is_free else line[:8]).strip()
-        count = 4 if "*" in head else 8
-        if is_free:
-            fields = line.split(",")[1:]
-            # One field more than a line holds is the mark of a continuation.
-            fields = fields if len(fields) > count + 1 else (fields + [""] * count)[:count]
-        else:
-            fields = [line[at : at + 64 // count] for at in range(8, 72, 64 // count)]
-        if head and head[0] not in "+*":
-            if " " in head and head.split()[0] in ("GRID", *ELEMENT_CARDS):
-                raise InputError(
-                    f"{line.strip()!r} is neither in columns of 8 nor parted by commas"
-                )
-            cards[head.rstrip("* ")].append(card := [])
-        card += map(str.strip, fields)
-    return cards
+def property_names(bulk: Bulk) -> dict[int, str]:
+    return {int(number): name for rule in _NAMES for number, name in rule.findall(bulk.text)}
 
 
-def _positions(cards: dict[str, list[list[str]]]) -> Floats:
-    grids = cards["GRID"]
-    default = cards["GRDSET"][0][1] if "GRDSET" in cards else ""
-    systems = np.array([_integer(row[1] or default) for row in grids])
-    points = np.array([[_real(word) for word in [*row, ""][2:5]] for row in grids])
-    for system in set(systems.tolist()) - {0}:
-        points[systems == system] = _in_basic_system(points[systems == system], system, cards)
-    return points
+def element_table(name: str, cards: list[Card]) -> Ints:
+    """Each element's number, property and nodes. Its first node stands for a missing mid-side."""
+    shape, size = ELEMENT_CARDS[name]
+    table = integers(cards, 2 + size)
+    nodes = table[:, 2:]
+    if len(short := table[(nodes[:, : SHAPES[shape][1]] == 0).any(axis=1), 0]):
+        raise InputError(f"element {short[0]} lacks a corner; the file is truncated or damaged")
+    table[:, 2:] = np.where(nodes == 0, nodes[:, :1], nodes)
+    return table
 
 
-def _in_basic_system(
-    points: Floats, system: int, cards: dict[str, list[list[str]]], depth: int = 0
-) -> Floats:
-    if not system:
+class Grids:
+    """A deck's nodes, with the coordinate systems and the constraints that refer to them."""
+
+    def __init__(self, bulk: Bulk) -> None:
+        if "GRID" not in bulk.cards:
+            raise InputError("the file has no GRID cards, so it is not a Nastran mesh")
+        self.bulk, self._cards = bulk, bulk.cards["GRID"]
+        self._systems: dict[int, System | None] = {0: System()}
+        with blaming("GRID"):
+            self.numbers = integers(self._cards, 1)[:, 0]
+            self.numbering = Numbering("node", self.numbers)
+            self._placed_in = self.column(1)
+            self._given = np.array(
+                [[real(word) for word in (card + [""] * 4)[2:5]] for card in self._cards]
+            )
+            self.positions = self._positions(np.arange(len(self.numbers)))
+
+    def column(self, index: int) -> Ints:
+        """A whole number of each GRID, which is GRDSET's where it is blank."""
+        default = self.bulk.cards.get("GRDSET", [Card()])[0].word(index)
+        return np.array([integer(card.word(index) or default) for card in self._cards])
+
+    def system(self, number: int) -> System:
+        if number not in self._systems:
+            self._systems[number] = None
+            self._systems[number] = self._defined(number)
+        if (system := self._systems[number]) is None:
+            raise InputError(f"coordinate system {number} is defined in terms of itself")
+        return system
+
+    def _positions(self, rows: Ints) -> Floats:
+        points, systems = self._given[rows], self._placed_in[rows]
+        for number in set(systems.tolist()) - {0}:
+            points[systems == number] = self.system(number).place(points[systems == number])
         return points
-    for name in ("CORD2R", "CORD2C"):
-        for row in cards.get(name, []):
-            if _integer(row[0]) != system or len(row) < 11 or depth > len(cards[name]) + 8:
-                continue
-            given = np.array([_real(word) for word in row[2:11]]).reshape(3, 3)
-            origin, on_z, in_xz = _in_basic_system(given, _integer(row[1]), cards, depth + 1)
-            y = np.cross(on_z - origin, in_xz - origin)
-            axes = np.array([np.cross(y, on_z - origin), y, on_z - origin])
-            if name == "CORD2C":
-                radius, angle = points[:, 0], np.radians(points[:, 1])
-                points = np.c_[radius * np.cos(angle), radius * np.sin(angle), points[:, 2]]
-            placed: Floats = origin + points @ (axes / np.linalg.norm(axes, axis=1)[:, None])
-            return placed
-    raise InputError(
-        f"coordinate system {system} is not a CORD2R or CORD2C of this file; "
-        "export the nodes in the basic system"
-    )
+
+    def _defined(self, number: int) -> System:
+        for name, card in self.bulk.named(*SYSTEM_CARDS):
+            for at in (0, 4) if name[4] == "1" else (0,):
+                if card.integer(at) != number:
+                    continue
+                if name[4] == "1":
+                    nodes = np.array([card.integer(at + n) for n in (1, 2, 3)])
+                    a, b, c = self._positions(self.numbering.rows(nodes, name))
+                elif len(card) < 11:
+                    raise InputError(f"{name} {number} lacks its third point; add that line")
+                else:
+                    a, b, c = self.system(card.integer(1)).place(card.reals(2, 9).reshape(3, 3))
+                return System.from_zx(a, b - a, c - a, _KINDS[name[5]])
+        raise InputError(
+            f"coordinate system {number} is not a CORD1 or CORD2 card of this file; "
+            "add it, or export in the basic system"
+        )
+
+    @cached_property
+    def constraint_sets(self) -> dict[int, list[Constraint]]:
+        sets: dict[int, list[Constraint]] = defaultdict(list)
+        for name, card in self.bulk.named("SPC", "SPC1", "SPCADD"):
+            with blaming(name):
+                if name == "SPCADD":
+                    added = listed(card[1:], np.array(list(sets), int)).tolist()
+                    sets[card.integer(0)] += [item for n in added for item in sets.get(n, [])]
+                elif name == "SPC":
+                    sets[card.integer(0)] += self.constraints_of(card)
+                else:
+                    nodes = listed(card[2:], self.numbers)
+                    sets[card.integer(0)] += self._constraint(card.word(1), nodes, 0.0)
+        return dict(sets)
+
+    def constraints_of(self, card: Card) -> list[Constraint]:
+        """Those of an SPC or an SPCD."""
+        found = []
+        for at in (1, 4):
+            if card.word(at) not in ("", "GSET"):
+                nodes = self.nodes_of(card, at)
+                found += self._constraint(card.word(at + 1), nodes, card.real(at + 2))
+        return found
+
+    def nodes_of(self, card: Card, index: int) -> Ints:
+        """The node in a field, or the set that it names on a card with OptiStruct's GSET."""
+        number = card.integer(index)
+        if "GSET" not in card:
+            return np.array([number])
+        for name, given in self.bulk.named("SET", "SET1", "SET3"):
+            if given.word(0) == str(number):
+                kind = {"SET": ["GRID", "LIST"], "SET1": [], "SET3": ["GRID"]}[name]
+                words = [word for word in given[1:] if word]
+                if words[: len(kind)] != kind:
+                    raise InputError(f"{name} {number} is not a plain list of nodes; make it one")
+                return listed(words[len(kind) :], self.numbers)
+        raise InputError(f"GSET names the set {number}, which the file does not define")
+
+    def _constraint(self, components: str, nodes: Ints, value: float) -> list[Constraint]:
+        if not re.fullmatch("0|[1-6]*", components):
+            raise InputError(f"{components!r} is no list of the components 1 to 6")
+        if components in ("", "0"):
+            # That of a scalar point, which is no node of a mesh.
+            nodes = nodes[np.isin(nodes, self.numbers)]
+        ordered = "".join(sorted(set(components))) or "0"
+        return [Constraint(ordered, nodes, value)] if len(nodes) else []
 
 
 def _add_elements(
-    builder: MeshBuilder, shape: str, size: int, rows: list[list[str]], names: dict[int, str]
+    builder: MeshBuilder, name: str, cards: list[Card], names: dict[int, str]
 ) -> None:
-    table = _integers(rows, 2 + size)
-    dim, corners = SHAPES[shape]
-    properties, nodes = table[:, 1], table[:, 2:]
-    if len(short := table[(nodes[:, :corners] == 0).any(axis=1), 0]):
-        raise InputError(f"element {short[0]} lacks a corner; the file is truncated or damaged")
-    # Mid-side nodes may be left out.
-    ids = builder.add_elements(shape, np.where(nodes == 0, nodes[:, :1], nodes))
+    shape, table = ELEMENT_CARDS[name][0], element_table(name, cards)
+    properties, ids = table[:, 1], builder.add_elements(shape, table[:, 2:])
     for number in sorted(set(properties.tolist()) - {0}):
-        builder.add_group(dim, number, names.get(number), ids[properties == number])
+        builder.add_group(SHAPES[shape][0], number, names.get(number), ids[properties == number])
 
 
-def _held_nodes(name: str, row: list[str], nodes: Ints) -> Ints:
-    words = [word for word in (row[1:5:3] if name == "SPC" else row[2:]) if word]
-    listed = [np.array([_integer(word) for word in words if word != "THRU"], int)]
-    for at in range(1, len(words) - 1):
-        if words[at] == "THRU":
-            listed.append(nodes[(nodes > int(words[at - 1])) & (nodes < int(words[at + 1]))])
-    return np.concatenate(listed)
-
-
-def _integers(rows: list[list[str]], width: int) -> Ints:
-    return np.array([[_integer(word) for word in (row + [""] * width)[:width]] for row in rows])
-
-
-def _integer(word: str) -> int:
-    try:
-        return int(word or 0)
-    except ValueError:
-        raise InputError(f"{word!r} is not a whole number; check the card's columns") from None
-
-
-def _real(word: str) -> float:
-    try:
-        return float(word or 0)
-    except ValueError:
-        # Nastran may leave out the E: 1.5-3 is 0.0015.
-        if parts := re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:D|D?(?=[-+]))([-+]?\d+)", word):
-            return float(f"{parts[1]}E{parts[2]}")
-        raise InputError(f"{word!r} is not a number; check the card's columns") from None
+def _add_constraint_set(builder: MeshBuilder, name: str, constraints: list[Constraint]) -> None:
+    by_components: dict[str, list[Ints]] = defaultdict(list)
+    for constraint in constraints:
+        by_components[constraint.components].append(constraint.nodes)
+    builder.add_held_nodes(name, {key: np.concatenate(n) for key, n in by_components.items()})

@@ -17,6 +17,11 @@ GROUPS = ("2435", "2452", "2467", "2477")
 # What a group's entry points at.
 NODE_ENTRY, ELEMENT_ENTRY = 7, 8
 BEAMS, SURFACES, VOLUMES = range(11, 33), range(41, 97), range(101, 119)
+FITTINGS = {
+    "rigid links": range(121, 123),
+    "springs, dampers and gaps": range(136, 153),
+    "masses": range(161, 162),
+}
 # By the number of nodes, which run along or round an element: its shape, and corners-first order.
 LINE_ORDERS = {2: ("line", [0, 1]), 3: ("line", [0, 2, 1])}
 SURFACE_ORDERS = {
@@ -44,12 +49,13 @@ def read_unv(data: bytes) -> meshio.Mesh:
         for body in bodies(*NODES):
             table = np.array(body.upper().replace("D", "E").split(), float).reshape(-1, 7)
             builder.add_nodes(table[:, 0].astype(int), table[:, 4:])
-        numbers, ids = _add_elements(builder, " ".join(bodies(ELEMENTS)))
+        numbers, ids, fittings = _add_elements(builder, " ".join(bodies(ELEMENTS)))
         elements = Numbering("element", numbers)
         for name, entries in _groups("\n".join(bodies(*GROUPS))):
             if len(nodes := entries[entries[:, 0] == NODE_ENTRY, 1]):
                 builder.add_node_set(name, nodes)
             members = entries[entries[:, 0] == ELEMENT_ENTRY, 1]
+            members = members[~np.isin(members, fittings)]
             # gmsh lists the elements of a group of points, which the format cannot hold.
             if np.isin(members, numbers).any():
                 builder.add_set(name, ids[elements.rows(members, f"group {name!r}")])
@@ -60,14 +66,18 @@ def read_unv(data: bytes) -> meshio.Mesh:
     return builder.build()
 
 
-def _add_elements(builder: MeshBuilder, body: str) -> tuple[Ints, Ints]:
-    """Add the elements; gives their numbers in the file and their ids."""
+def _add_elements(builder: MeshBuilder, body: str) -> tuple[Ints, Ints, list[int]]:
+    """Add the elements; gives their numbers in the file, their ids, and the numbers left out."""
+    fittings: dict[int, str] = {}
     words = map(int, body.split())
     rows: dict[str, dict[int, list[list[int]]]] = {}
     for number in words:
         kind, _, _, _, count = islice(words, 5)
         # A beam has three numbers for its orientation and sections before its nodes.
         nodes = list(islice(words, 3 * (kind in BEAMS) + count))[-count:]
+        if fitting := next((name for name, kinds in FITTINGS.items() if kind in kinds), None):
+            fittings[number] = fitting
+            continue
         orders = LINE_ORDERS if kind in BEAMS else SURFACE_ORDERS if kind in SURFACES else {}
         shape, order = ("tetra", [0, 1, 2, 3]) if kind in VOLUMES else orders.get(count, ("", []))
         if not shape:
@@ -75,12 +85,14 @@ def _add_elements(builder: MeshBuilder, body: str) -> tuple[Ints, Ints]:
         rows.setdefault(shape, {}).setdefault(count, []).append(
             [number, *(nodes[i] for i in order)]
         )
+    for name in dict.fromkeys(fittings.values()):
+        builder.warnings.append(f"the {name} of the mesh file are left out")
     numbers, ids = [np.zeros(0, int)], [np.zeros(0, int)]
     for shape, by_count in rows.items():
         for table in map(np.array, by_count.values()):
             numbers.append(table[:, 0])
             ids.append(builder.add_elements(shape, table[:, 1:]))
-    return np.concatenate(numbers), np.concatenate(ids)
+    return np.concatenate(numbers), np.concatenate(ids), list(fittings)
 
 
 def _groups(body: str) -> Iterator[tuple[str, Ints]]:
