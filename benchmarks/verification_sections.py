@@ -72,7 +72,7 @@ def voided() -> Iterator[Check]:
         ("D11", 1340625, handbook.D[0, 0]),
         ("D12", 268125, handbook.D[0, 1]),
         ("D22, handbook", 3854296.9, handbook.D[1, 1]),
-        ("D22, geometry", 1759570.3, slab.stiffness().D[1, 1]),
+        ("D22, geometry", 1499235.8, slab.stiffness().D[1, 1]),
         ("D66", 536250, handbook.D[2, 2]),
         ("Sxz", 1202.9, handbook.S[0, 0]),
         ("Syz", 9434, handbook.S[1, 1]),

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from plate_plugin.app import presenters
 
 if TYPE_CHECKING:
+    from plate_plugin.analyses.eigenvalues import buckle, modes
+    from plate_plugin.analyses.statics import solve
     from plate_plugin.app.gmsh_views import add_gmsh_views
     from plate_plugin.errors import InputError
     from plate_plugin.io.model_file import load
@@ -46,9 +48,6 @@ if TYPE_CHECKING:
         core_modulus_from_torsion,
         shapes,
     )
-    from plate_plugin.solvers.buckling import buckle
-    from plate_plugin.solvers.linear import solve
-    from plate_plugin.solvers.modal import modes
     from plate_plugin.studies import exact
     from plate_plugin.studies.convergence import converge
     from plate_plugin.sweeps import sweep
@@ -112,9 +111,8 @@ __all__ = [
 ]
 
 _MODULES = {
-    "solvers.buckling": "buckle",
-    "solvers.modal": "modes",
-    "solvers.linear": "solve",
+    "analyses.eigenvalues": "buckle modes",
+    "analyses.statics": "solve",
     "app.gmsh_views": "add_gmsh_views",
     "errors": "InputError",
     "io.model_file": "load",

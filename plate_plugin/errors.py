@@ -37,6 +37,11 @@ def position(point: Iterable[float]) -> str:
     return "(" + ", ".join(f"{value + 0.0:.6g}" for value in point) + ")"
 
 
+def as_point(point: Iterable[float]) -> tuple[float, float]:
+    x, y = map(float, point)
+    return x, y
+
+
 def printable(text: str) -> str:
     """A user's text with nothing in it that a terminal would act on."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)

@@ -8,8 +8,8 @@ import numpy as np
 import plate_plugin as pp
 from peers import NU, THICKNESS, E
 from peers.grid import grid
+from plate_plugin.analyses import discretisation
 from plate_plugin.fem.factor import Factor
-from plate_plugin.problem import plate
 
 
 def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0):
@@ -18,7 +18,7 @@ def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0):
     places = np.random.default_rng(1).uniform(0.01, 0.99, (2, points, 2)).tolist()
     # The two wrappers only read the clock, to tell the phases of one `solve` apart.
     with (
-        patch.object(plate, "build_mesh", clock("mesh")(plate.build_mesh)),
+        patch.object(discretisation, "build_mesh", clock("mesh")(discretisation.build_mesh)),
         patch.object(Factor, "solve", clock("solve")(Factor.solve)),
         clock("assemble"),
     ):

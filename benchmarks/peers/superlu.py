@@ -5,12 +5,13 @@ from scipy.sparse.linalg import spsolve
 
 import plate_plugin as pp
 from peers.ours import model
-from plate_plugin.problem.problem import build_structure
+from plate_plugin.analyses.discretisation import problem_of
+from plate_plugin.solvers.system import LinearSystem
 
 
 def square(clock, n, element):
-    structure = build_structure(model(pp.Rectangle(1.0, 1.0, divisions=(n, n)), element))
-    matrix = structure.pinned_stiffness.whole().tocsc()
+    problem = problem_of(model(pp.Rectangle(1.0, 1.0, divisions=(n, n)), element))
+    matrix = LinearSystem(problem).stiffness.whole().tocsc()
     with clock("solve"):
         spsolve(matrix, np.ones(matrix.shape[0]))
     return {"unknowns": matrix.shape[0]}

@@ -11,9 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from plate_plugin.arrays import Floats, length, turned_left, unit
-from plate_plugin.elements.protocol import BENDING, MEMBRANE
+from plate_plugin.elements.protocol import BENDING, DRILL, MEMBRANE
 
-DRILL = "drill"
 END_DOFS = (*BENDING, *MEMBRANE, DRILL)
 # A segment's dofs are those of its start, those of its end, and the edge's two bubbles.
 _COUNT = 2 * len(END_DOFS) + 2

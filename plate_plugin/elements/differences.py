@@ -15,21 +15,16 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from plate_plugin.arrays import Floats, Ints
+from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.elements.grid import GridCell
-from plate_plugin.elements.hoff import HOFF_STRAINS
 from plate_plugin.elements.protocol import CORE, TILT
-from plate_plugin.elements.space import Space
+from plate_plugin.elements.space import Sampled, Space
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.batches import Batch
+from plate_plugin.fem.condensation import Condensation
 from plate_plugin.fem.reference import ReferenceCell
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
-from plate_plugin.model.loads import Force, Pressure, SelfWeight
-from plate_plugin.model.model import Model, labelled
-from plate_plugin.model.supports import Foundation, Spring
-from plate_plugin.sections.law import SectionLaw
-from plate_plugin.solvers.state import StrainBatch
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +33,26 @@ class DifferenceSpace(Space):
     grid: Ints  # the node in each column and row
     steps: Floats
 
-    def stiffness(self, matrices: Sequence[Floats]) -> Symmetric:
+    def require_support(self, group: Group, conditions: frozenset[str]) -> None:
+        dim, nodes, grid = group.dim, group.members, self.grid
+        if dim == 0 and not conditions & {"slope", "rx", "ry"}:
+            return
+        boundary = grid[0], grid[-1], grid[:, 0], grid[:, -1]
+        sides = [side for side in boundary if np.isin(side, nodes).all()]
+        if dim != 1 or not sides or not np.isin(nodes, np.concatenate(sides)).all():
+            raise refusal("a support that is neither whole sides of the rectangle nor w at a node")
+
+    def require_eigenvalues(self) -> None:
+        raise InputError('element "fd" does statics only; use "auto"')
+
+    def stiffness(
+        self, laws: Sequence[Floats], moduli: Floats | None, is_constrained: Bools
+    ) -> tuple[Symmetric, Condensation]:
         points = 4 * len(self.mesh.cells)
-        density = sparse.kron(matrices[0] * self.steps.prod() / 4, sparse.eye_array(points))
+        density = sparse.kron(laws[0] * self.steps.prod() / 4, sparse.eye_array(points))
         plate = self._strains.T @ density @ self._strains
-        ties = matrices[0][0, 0] * self._tilt_ties.T @ self._tilt_ties
-        return Symmetric.of(sparse.csr_array(plate + ties))
+        ties = laws[0][0, 0] * self._tilt_ties.T @ self._tilt_ties
+        return Symmetric.of(sparse.csr_array(plate + ties)), Condensation()
 
     def internal_forces(
         self, resultants: Callable[[Batch, Floats], Floats], values: Floats
@@ -52,14 +61,14 @@ class DifferenceSpace(Space):
         forces: Floats = self._strains.T @ np.moveaxis(stresses, 2, 0).reshape(-1, values.shape[1])
         return forces
 
-    def strain_batches(
+    def sampled_strains(
         self, points_in: Callable[[ReferenceCell], Floats], values: Floats
-    ) -> Iterator[StrainBatch]:
+    ) -> Iterator[Sampled]:
         at_corners = self._at_corners(values)
         for batch in self.batches:
             at = batch.mapping(points_in(batch.shape))
             strains = np.einsum("pk,ckrl->cprl", at.linear[0, :, 0], at_corners[batch.cells])
-            yield StrainBatch(batch.cells, batch.section, at, strains)
+            yield Sampled(batch.cells, batch.section, at, strains)
 
     def _at_corners(self, values: Floats) -> Floats:
         strains = (self._strains @ values).reshape(-1, len(self.mesh.cells), 4, values.shape[1])
@@ -128,14 +137,12 @@ class DifferenceSpace(Space):
     def _values(self, indices: Ints, *names: str) -> sparse.csr_array:
         """The operator to the sum of the named dofs at these columns and rows."""
         nodes = self.grid[indices[:, 0], indices[:, 1]]
-        dofs = np.column_stack([self.number(name, nodes) for name in names]).ravel()
+        dofs = np.column_stack([self.dof_map.number(name, nodes) for name in names]).ravel()
         starts = np.arange(len(nodes) + 1) * len(names)
         return sparse.csr_array((np.ones(len(dofs)), dofs, starts), (len(nodes), self.size))
 
 
-def difference_space(
-    model: Model, mesh: PlateMesh, laws: Sequence[SectionLaw], has_membrane: bool
-) -> Space:
+def difference_space(mesh: PlateMesh, has_core: bool) -> DifferenceSpace:
     steps = np.ptp(mesh.corners[0], axis=0)
     places = (mesh.points - mesh.points.min(axis=0)) / steps
     indices = np.rint(places).astype(int)
@@ -143,35 +150,12 @@ def difference_space(
     is_on_lines = np.abs(places - indices).max() < 1e-6
     is_full = shape.prod() == len(mesh.points) and (shape - 1).prod() == len(mesh.cells)
     if not (is_on_lines and is_full and np.allclose(mesh.areas, steps.prod(), atol=0)):
-        raise _refusal("any mesh but a uniform grid on one rectangle along x and y")
-    if len(laws) > 1 or model.ribs or has_membrane:
-        raise _refusal("several sections, ribs, or anything that stretches the plate")
-    for label, load in labelled("load", model.loads):
-        is_plain_force = isinstance(load, Force) and not (load.mx or load.my)
-        if not (is_plain_force or isinstance(load, Pressure | SelfWeight)):
-            raise _refusal(f"{label}: it takes only forces along z")
+        raise refusal("any mesh but a uniform grid on one rectangle along x and y")
     grid = np.empty(shape, dtype=int)
     grid[indices[:, 0], indices[:, 1]] = np.arange(len(indices))
-    for label, support in labelled("support", model.supports):
-        if isinstance(support, Spring | Foundation):
-            raise _refusal(f"{label}: it has no elastic supports")
-    element = GridCell(HOFF_STRAINS if laws[0].has_core else ("curvature",))
-    nothing = np.empty(0, dtype=int)
-    sections = np.zeros(len(mesh.cells), dtype=int)
-    return DifferenceSpace(mesh, [element], sections, nothing, indices, grid, steps)
+    nothing, sections = np.empty(0, dtype=int), np.zeros(len(mesh.cells), dtype=int)
+    return DifferenceSpace(mesh, [GridCell(has_core)], sections, nothing, indices, grid, steps)
 
 
-def require_whole_sides(space: DifferenceSpace, group: Group, conditions: frozenset[str]) -> None:
-    """Refuse a support that the differences cannot hold: all but whole sides, and w at a node."""
-    dim, nodes = group.dim, group.members
-    if dim == 0 and not conditions & {"slope", "rx", "ry"}:
-        return
-    grid = space.grid
-    rim = grid[0], grid[-1], grid[:, 0], grid[:, -1]
-    sides = [side for side in rim if np.isin(side, nodes).all()]
-    if dim != 1 or not sides or not np.isin(nodes, np.concatenate(sides)).all():
-        raise _refusal("a support that is neither whole sides of the rectangle nor w at a node")
-
-
-def _refusal(what: str) -> InputError:
+def refusal(what: str) -> InputError:
     return InputError(f'element "fd" cannot do {what}; use "auto"')

@@ -5,25 +5,22 @@ the height of its parabola and its shear strain. With no shear flexibility these
 """
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, length
 from plate_plugin.elements.protocol import (
     BENDING,
-    CellMapping,
-    Dof,
+    Degrees,
+    Element,
     Field,
     corner_dofs,
     joined,
 )
+from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import ReferenceCell, product
-
-
-def mean_rigidity(bending: Floats) -> float:
-    """The bending stiffness of a matrix D, as a mean over all directions."""
-    return float(3 * (bending[0, 0] + bending[1, 1]) + 2 * bending[0, 1] + 4 * bending[2, 2]) / 8
 
 
 class _Sides(NamedTuple):
@@ -34,13 +31,14 @@ class _Sides(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Dkm:
+class Dkm(Element):
     """`flexibility` is the section's D and the inverse of its S, or None for a thin plate."""
 
     flexibility: tuple[Floats, Floats] | None = None
 
-    degree: ClassVar[int] = 2
-    is_best_at_centres: ClassVar[bool] = True
+    @property
+    def degrees(self) -> Degrees:
+        return Degrees(2)
 
     @property
     def strains(self) -> tuple[Field, ...]:
@@ -50,6 +48,7 @@ class Dkm:
         return corner_dofs(BENDING, shape)
 
     def operator(self, field: Field, at: CellMapping) -> Floats:
+        """tilt = Σ N tilt_node + Σ P t height_side, curvature = sym ∇tilt and ∇w = γ - tilt."""
         sides = self._sides(at.corners)
         if field == "deflection":
             return _deflection(sides, at)
@@ -105,6 +104,7 @@ def _tilt_amplitudes(sides: _Sides) -> tuple[Floats, Floats]:
 
 
 def _shear(sides: _Sides, at: CellMapping) -> Floats:
+    """γ = J⁻ᵀ Σ l γ_side W, with the lowest Nédélec vectors W."""
     vectors = at.inverse @ at.shape.side_vectors(at.points)
     return vectors @ (sides.lengths * sides.shear)[:, None]
 

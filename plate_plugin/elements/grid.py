@@ -5,7 +5,6 @@ are not an element's to give.
 """
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -13,11 +12,14 @@ from plate_plugin.arrays import Floats
 from plate_plugin.elements.protocol import (
     BENDING,
     CORE,
-    CellMapping,
-    Dof,
+    HOFF_STRAINS,
+    Degrees,
+    Element,
     Field,
     corner_dofs,
 )
+from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import ReferenceCell
 
 # The components of each field, from a node's w, tilt and core dofs.
@@ -29,19 +31,25 @@ _FROM_NODE: dict[Field, list[list[int]]] = {
 
 
 @dataclass(frozen=True)
-class GridCell:
-    strains: tuple[Field, ...]
+class GridCell(Element):
+    has_core: bool
 
-    degree: ClassVar[int] = 2
-    is_best_at_centres: ClassVar[bool] = True
+    @property
+    def degrees(self) -> Degrees:
+        return Degrees(2)
+
+    @property
+    def strains(self) -> tuple[Field, ...]:
+        return HOFF_STRAINS if self.has_core else ("curvature",)
 
     @property
     def _names(self) -> tuple[str, ...]:
-        return BENDING + CORE if "core_curvature" in self.strains else BENDING
+        return BENDING + CORE if self.has_core else BENDING
 
     def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
         return corner_dofs(self._names, shape)
 
     def operator(self, field: Field, at: CellMapping) -> Floats:
+        """field = Σ N field_node"""
         from_node = np.array(_FROM_NODE[field], dtype=float)[:, : len(self._names)]
         return np.kron(at.linear[:, :, :1], from_node)

@@ -4,22 +4,28 @@ The tilt of every bending element is quadratic along its sides. In-plane displac
 order can follow it, so an offset or an eccentric rib adds no false stiffness.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from plate_plugin.arrays import Floats
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.elements.protocol import (
     MEMBRANE,
-    CellMapping,
-    Dof,
+    Degrees,
     Element,
     Field,
+    Held,
+    Superconvergence,
     corner_dofs,
     padded,
 )
+from plate_plugin.elements.space import Space
+from plate_plugin.fem.constraints import ConstraintRows
+from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import SQUARE, ReferenceCell
+from plate_plugin.mesh.turns import edge_tangents
 
 
 def quadratic_dofs(names: Sequence[str], shape: ReferenceCell) -> tuple[Dof, ...]:
@@ -37,10 +43,12 @@ def _vector(values: Floats) -> Floats:
 
 
 def quadratic_vector(at: CellMapping) -> Floats:
+    """(u; v) = Σ N (u; v)_node + Σ bubble (u; v)_bubble"""
     return _vector(at.shape.quadratic(at.points)[:, :, 0])
 
 
 def quadratic_strain(at: CellMapping) -> Floats:
+    """(u,x; v,y; u,y + v,x)"""
     dx, dy = np.moveaxis(at.gradient(at.shape.quadratic(at.points)), 2, 0)
     operator = np.zeros((*dx.shape[:-1], 3, 2 * dx.shape[-1]))
     operator[..., 0, 0::2] = operator[..., 2, 1::2] = dx
@@ -49,7 +57,7 @@ def quadratic_strain(at: CellMapping) -> Floats:
 
 
 @dataclass(frozen=True)
-class WithMembrane:
+class WithMembrane(Element):
     """A bending element together with the displacements of its reference surface."""
 
     bending: Element
@@ -59,12 +67,24 @@ class WithMembrane:
         return ("strain", *self.bending.strains)
 
     @property
-    def degree(self) -> int:
-        return max(4, self.bending.degree)
+    def degrees(self) -> Degrees:
+        return self.bending.degrees._replace(stiffness=max(4, self.bending.degrees.stiffness))
 
     @property
-    def is_best_at_centres(self) -> bool:
-        return self.bending.is_best_at_centres
+    def superconvergence(self) -> Superconvergence:
+        return self.bending.superconvergence
+
+    @property
+    def has_continuous_slope(self) -> bool:
+        return self.bending.has_continuous_slope
+
+    @property
+    def rate(self) -> int:
+        return self.bending.rate
+
+    @property
+    def needs_slope_along_walls(self) -> bool:
+        return self.bending.needs_slope_along_walls
 
     def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
         return (*self.bending.dofs(shape), *quadratic_dofs(MEMBRANE, shape))
@@ -75,3 +95,9 @@ class WithMembrane:
             return padded(operator, before=len(self.bending.dofs(at.shape)))
         count = len(quadratic_dofs(MEMBRANE, at.shape))
         return padded(self.bending.operator(field, at), after=count)
+
+    def edge_constraints(self, space: Space, edges: Ints, held: Held) -> Iterator[ConstraintRows]:
+        yield from self.bending.edge_constraints(space, edges, held)
+        entities, tangents = space.dof_map.edge_entities(edges), edge_tangents(space.mesh, edges)
+        for component in held.get("displacement", ()):
+            yield space.component_rows([MEMBRANE], entities, component.on(tangents))

@@ -7,15 +7,20 @@ The rotation of the normal is held as the vector `tilt = (du/dz, dv/dz) = (ry, -
 thin plate is minus the slope of w. Curvature is its symmetric gradient.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal, NamedTuple, Protocol, TypeAlias
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, cross
+from plate_plugin.arrays import Floats, Ints, turned_left
+from plate_plugin.fem.constraints import ConstraintRows
+from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import ReferenceCell
+
+if TYPE_CHECKING:
+    from plate_plugin.elements.space import Space
 
 Field: TypeAlias = Literal[
     "deflection",  # w
@@ -29,86 +34,91 @@ Field: TypeAlias = Literal[
     "core_curvature",
 ]
 
+HOFF_STRAINS: tuple[Field, ...] = ("curvature", "shear", "core_curvature")
+
 TILT = ("tilt_x", "tilt_y")
 BENDING = ("w", *TILT)
 MEMBRANE = ("u", "v")
 CORE = ("core_x", "core_y")  # the core's tilt less the faces'
 TWIST = "twist"
+DRILL = "drill"  # a rib's rotation about z
+
+# Where an element's strains are most accurate.
+Superconvergence: TypeAlias = Literal["centres", "gauss_points"]
 
 
-class Dof(NamedTuple):
-    """One unknown of a cell: at its corner or side number `place`, or inside it."""
+class Component(NamedTuple):
+    """A direction in the plate's x and y, or if `follows_edge` along an edge and to its left."""
 
-    name: str
-    site: Literal["corner", "side", "inside"]
-    place: int = 0
+    vector: tuple[float, ...]
+    follows_edge: bool = False
+
+    def on(self, tangents: Floats) -> Floats:
+        """The direction where an edge has these unit tangents (..., 2)."""
+        if self.follows_edge:
+            return self.vector[0] * tangents + self.vector[1] * turned_left(tangents)
+        return np.broadcast_to(self.vector, (*tangents.shape[:-1], len(self.vector)))
 
 
-@dataclass(frozen=True, eq=False)
-class CellMapping:
-    """Cells of one shape (cell, corner, 2), and natural points (cell, point, 2) in them.
+WHOLE = Component((1.0,))  # of a scalar
+ALONG, ACROSS = Component((1.0, 0.0), True), Component((0.0, 1.0), True)
+# An edge condition: the components of each field that are zero along the edge.
+Held: TypeAlias = Mapping[Field, Sequence[Component]]
 
-    Either cell axis may have length one.
+
+class Degrees(NamedTuple):
+    """The degrees of the quadrature rules that an element needs."""
+
+    stiffness: int
+    load: int = 4  # a linear pressure times w
+    mass: int = 6  # w times w
+    piece: int = 7  # a linear load times w, on a line or a triangle cut out of the cell
+
+
+class Element(ABC):
+    """An interpolation. Stiffness, mass and loads are integrals of its operators.
+
+    The supports hold w, the tilt and the displacement at the nodes that have those dofs. What
+    else they hold is the element's to say.
     """
 
-    shape: ReferenceCell
-    corners: Floats
-    points: Floats
+    @property
+    def needs_slope_along_walls(self) -> bool:
+        """Whether w stays zero between two held nodes only if its slopes there are held too."""
+        return False
 
-    @classmethod
-    def at_positions(
-        cls, shape: ReferenceCell, corners: Floats, positions: Floats
-    ) -> "CellMapping":
-        """One position (cell, 2) in each cell, with everything measured from its first corner."""
-        return cls(shape, corners - corners[:, :1], shape.natural(corners, positions)[:, None])
-
-    @cached_property
-    def linear(self) -> Floats:
-        return self.shape.linear(self.points)
-
-    @cached_property
-    def positions(self) -> Floats:
-        return self.linear[:, :, 0] @ self.corners
-
-    @cached_property
-    def _tangents(self) -> tuple[Floats, Floats]:
-        return self.linear[:, :, 1] @ self.corners, self.linear[:, :, 2] @ self.corners
-
-    @cached_property
-    def jacobian(self) -> Floats:
-        """Area per natural area (cell, point)."""
-        return cross(*self._tangents)
-
-    @cached_property
-    def inverse(self) -> Floats:
-        """The matrices (cell, point, 2, 2) from natural derivatives to x and y ones."""
-        xi, eta = self._tangents
-        adjugate = np.stack([eta[..., 1], -xi[..., 1], -eta[..., 0], xi[..., 0]], axis=-1)
-        return (adjugate / self.jacobian[..., None]).reshape(*xi.shape, 2)
-
-    def gradient(self, functions: Floats) -> Floats:
-        """The x and y derivatives (cell, point, 2, function) of shape functions."""
-        return self.inverse @ functions[:, :, 1:]
-
-
-class Element(Protocol):
-    """An interpolation. Stiffness, mass and loads are integrals of its operators."""
+    @property
+    def has_continuous_slope(self) -> bool:
+        """Whether the slope of w is continuous between cells, so that w cannot kink."""
+        return False
 
     @property
     def strains(self) -> tuple[Field, ...]:
         """The fields that store energy."""
+        return ("curvature",)
 
     @property
-    def degree(self) -> int:
-        """The degree of the rule that integrates the stiffness."""
+    @abstractmethod
+    def degrees(self) -> Degrees: ...
 
     @property
-    def is_best_at_centres(self) -> bool:
-        """Whether its strains are most accurate at the centre, or else at the inner points."""
+    def superconvergence(self) -> Superconvergence:
+        return "centres"
 
+    @property
+    def rate(self) -> int:
+        """The power of the cell size that the error in a smooth w goes as."""
+        return 2
+
+    @abstractmethod
     def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]: ...
 
+    @abstractmethod
     def operator(self, field: Field, at: CellMapping) -> Floats: ...
+
+    def edge_constraints(self, space: "Space", edges: Ints, held: Held) -> Iterator[ConstraintRows]:
+        """What an edge condition holds between the nodes."""
+        yield from ()
 
 
 def corner_dofs(names: Sequence[str], shape: ReferenceCell) -> tuple[Dof, ...]:

@@ -7,7 +7,9 @@ from typing import ClassVar
 import numpy as np
 
 from plate_plugin.arrays import Floats
-from plate_plugin.elements.protocol import CellMapping, Dof, Field, corner_dofs
+from plate_plugin.elements.protocol import Element, Field, corner_dofs
+from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import SQUARE, ReferenceCell
 
 Orders = tuple[tuple[int, int], ...]
@@ -17,19 +19,23 @@ _CORNER_DERIVATIVES = ((0, 0), (1, 0), (0, 1), (1, 1))
 
 
 @dataclass(frozen=True)
-class PolynomialRectangle:
+class PolynomialRectangle(Element):
     """`grid_angle` (radians) gives the axes that the mesh's rectangles share."""
 
     grid_angle: float = 0.0
 
     names: ClassVar[tuple[str, ...]]
     exponents: ClassVar[Orders]
-    strains: ClassVar[tuple[Field, ...]] = ("curvature",)
+
+    @property
+    def needs_slope_along_walls(self) -> bool:
+        return True
 
     def dofs(self, shape: ReferenceCell) -> tuple[Dof, ...]:
         return corner_dofs(self.names, shape)
 
     def operator(self, field: Field, at: CellMapping) -> Floats:
+        """w = Σ c ξ^i η^j, tilt = -∇w and curvature = -(w,xx; w,yy; 2 w,xy)."""
         half_sides = SQUARE.linear(SQUARE.centre)[:, 1:] @ at.corners
         # The sides are orthogonal, so each one over its squared length is a natural gradient.
         xi, eta = np.moveaxis(half_sides / np.sum(half_sides**2, axis=2, keepdims=True), 1, 0)

@@ -1,41 +1,58 @@
-"""The dofs of a whole mesh, and integrals and point values of its elements' operators."""
+"""The finite-element space: elements on a mesh, with integrals and point values of their fields."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from plate_plugin.arrays import Floats, Ints
-from plate_plugin.elements.beam import DRILL
-from plate_plugin.elements.protocol import CellMapping, Element, Field, stacked
-from plate_plugin.fem.assembly import Symmetric, assembled
+from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.elements.protocol import DRILL, TILT, Element, Field, stacked
+from plate_plugin.fem.assembly import Symmetric, assembled, sparse_rows, transposed_sum
 from plate_plugin.fem.batches import Batch, batches, runs_of_equal
+from plate_plugin.fem.condensation import Condensation, condense
+from plate_plugin.fem.constraints import ConstraintRows
+from plate_plugin.fem.dofs import CellDofs, DofMap, shape_of
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
-from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.solvers.state import StrainBatch
+from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 
 # For the cells of a batch and the points in them: the matrix between the two factors of an
 # integral, (component, component) or with cell and point axes before those.
 Density = Callable[[Batch, CellMapping], Floats]
 
+# Below this share of a cell's dofs, the factorisation eliminates the inner ones just as fast.
+_WORTH_CONDENSING = 1 / 6
+
+
+class Sampled(NamedTuple):
+    """Fields (cell, point, row, case) in cells of one section, measured from their first corner."""
+
+    cells: Ints
+    section: int
+    at: CellMapping
+    values: Floats
+
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Dofs live on sites: first the nodes, then the edges, then the cells.
-
-    Those of one site are numbered together. Arrays of their values have the axes (dof, case).
-    """
+    """Arrays of the dofs' values, and of the forces on them, have the axes (dof, case)."""
 
     mesh: PlateMesh
     elements: Sequence[Element]  # one for each section, all with the same dofs
     section_of_cell: Ints
-    drilling_nodes: Ints  # where ribs have a rotation about z
+    rib_nodes: Ints
+
+    @property
+    def element(self) -> Element:
+        """Stands for all the elements in what does not depend on the section."""
+        return self.elements[0]
 
     @property
     def strains(self) -> tuple[Field, ...]:
-        return self.elements[0].strains
+        return self.element.strains
 
     @property
     def has_membrane(self) -> bool:
@@ -46,154 +63,163 @@ class Space:
         return "core_curvature" in self.strains
 
     @property
-    def is_best_at_centres(self) -> bool:
-        return self.elements[0].is_best_at_centres
+    def motion_columns(self) -> dict[Field, list[int]]:
+        """The fields of the plate's motion, and where each stands among the seven it can have."""
+        columns: dict[Field, list[int]] = {"deflection": [0], "tilt": [1, 2]}
+        if self.has_membrane:
+            columns["displacement"] = [3, 4]
+        if self.has_core:
+            columns["core_tilt"] = [5, 6]
+        return columns
 
     @cached_property
-    def names(self) -> tuple[str, ...]:
-        names = dict.fromkeys(dof.name for dof in self.elements[0].dofs(SQUARE))
-        return (*names, DRILL) if len(self.drilling_nodes) else tuple(names)
-
-    @cached_property
-    def _numbers(self) -> Ints:
-        """The number of each site's dof of each name, or -1."""
-        mesh, dofs = self.mesh, self.elements[0].dofs(SQUARE)
-        kinds = {"corner": np.ones(len(mesh.points), dtype=bool)}
-        if any(dof.site != "corner" for dof in dofs):
-            kinds |= {"side": np.ones(len(mesh.edges), dtype=bool), "inside": ~mesh.is_triangle}
-        found = {(dof.site, dof.name) for dof in dofs}
-        by_kind = [
-            np.outer(has, [(kind, name) in found for name in self.names])
-            for kind, has in kinds.items()
-        ]
-        exists = np.concatenate(by_kind)
-        exists[self.drilling_nodes, -1] = True
-        return np.where(exists, np.cumsum(exists, dtype=np.int32).reshape(exists.shape) - 1, -1)
-
-    @cached_property
-    def site_of_dof(self) -> Ints:
-        return np.nonzero(self._numbers >= 0)[0]
+    def dof_map(self) -> DofMap:
+        shapes: list[ReferenceCell] = [TRIANGLE, SQUARE]
+        dofs = {shape: self.element.dofs(shape) for shape in shapes}
+        of_ribs = (*TILT, DRILL) if self.has_membrane else TILT
+        return DofMap(self.mesh, dofs, self.rib_nodes, of_ribs)
 
     @property
     def size(self) -> int:
-        return len(self.site_of_dof)
-
-    def number(self, name: str, sites: Ints) -> Ints:
-        """The dof of this name on each site, or -1 where there is none."""
-        if name not in self.names or np.max(sites, initial=0) >= len(self._numbers):
-            return np.full(sites.shape, -1)
-        numbers: Ints = self._numbers[sites, self.names.index(name)]
-        return numbers
-
-    def edge_sites(self, edges: Ints) -> Ints:
-        return len(self.mesh.points) + edges
-
-    def cell_sites(self, cells: Ints) -> Ints:
-        return len(self.mesh.points) + len(self.mesh.edges) + cells
-
-    def dofs_of(self, cells: Ints, shape: ReferenceCell) -> Ints:
-        """The dofs (cell, dof) of cells of one shape, in their element's order."""
-        dofs = self.elements[0].dofs(shape)
-        sites = [self.mesh.cells[cells]]
-        if len(self._numbers) > len(self.mesh.points):
-            sites += [self.edge_sites(self.mesh.cell_edges[cells]), self.cell_sites(cells)[:, None]]
-        first_column = {"corner": 0, "side": 4, "inside": 8}
-        columns = [first_column[dof.site] + dof.place for dof in dofs]
-        names = [self.names.index(dof.name) for dof in dofs]
-        return self._numbers[np.hstack(sites)[:, columns], names]
+        return self.dof_map.size
 
     @cached_property
     def batches(self) -> list[Batch]:
-        return batches(self.mesh, self.section_of_cell, self.dofs_of)
+        return batches(self.dof_map, self.section_of_cell)
+
+    def require_support(self, group: Group, conditions: frozenset[str]) -> None:
+        """Refuse a support that cannot be held in this space; elements can hold any."""
+
+    def require_eigenvalues(self) -> None:
+        """Refuse vibration and buckling if this space has no mass; elements have."""
+
+    def cell_integrals(
+        self, batch: Batch, fields: Sequence[Field], density: Density, degree: int
+    ) -> Floats:
+        """∫ Bᵀ density B dA over each cell of a batch, for the operator B of `fields`."""
+        points, weights = batch.shape.rule(degree)
+        at = batch.mapping(points)
+        operator = stacked(self.elements[batch.section], fields, at)
+        areas = (at.jacobian * weights)[..., None, None]
+        return transposed_sum(operator, areas * density(batch, at) @ operator)
 
     def integral(self, fields: Sequence[Field], density: Density, degree: int) -> Symmetric:
-        """The integral of `B^T density B` over the plate, for the operator B of `fields`."""
+        """The same over the whole plate."""
+        matrices = (self.cell_integrals(batch, fields, density, degree) for batch in self.batches)
+        return assembled([batch.dofs for batch in self.batches], matrices, self.size)
 
-        def matrix(batch: Batch) -> Floats:
+    def cell_stiffness(self, batch: Batch, law: Floats, moduli: Floats | None = None) -> Floats:
+        """∫ Bᵀ C B + k wᵀ w dA, with the section's `law` C and each cell's foundation modulus k."""
+        degrees = self.element.degrees
+        matrices = self.cell_integrals(batch, self.strains, lambda *_: law, degrees.stiffness)
+        if moduli is None or not moduli[batch.cells].any():
+            return matrices
+        unit = self.cell_integrals(batch, ["deflection"], lambda *_: np.eye(1), degrees.mass)
+        return matrices + moduli[batch.cells, None, None] * unit
+
+    def stiffness(
+        self, laws: Sequence[Floats], moduli: Floats | None, is_constrained: Bools
+    ) -> tuple[Symmetric, Condensation]:
+        """The plate's stiffness, with the inner dofs condensed that are not constrained."""
+        dofs = [batch.dofs for batch in self.batches]
+        matrices = (self.cell_stiffness(b, laws[b.section], moduli) for b in self.batches)
+        is_inside = {
+            shape: np.array([dof.entity == "inside" for dof in self.element.dofs(shape)])
+            for shape in {batch.shape for batch in self.batches}
+        }
+        if max(marks.mean() for marks in is_inside.values()) < _WORTH_CONDENSING:
+            return assembled(dofs, matrices, self.size), Condensation()
+        marks = (is_inside[batch.shape] for batch in self.batches)
+        return condense(zip(dofs, matrices, marks, strict=True), is_constrained)
+
+    def work(
+        self,
+        fields: Sequence[Field],
+        conjugates: Callable[[Batch, Floats], Floats],
+        degree: int,
+        values: Floats,
+    ) -> Floats:
+        """∫ Bᵀ conjugates(B values) dA; both factors are (cell, point, row, case).
+
+        Going through the fields keeps each cell in balance, however large its rigid motion.
+        """
+        forces = np.zeros(values.shape)
+        for batch in self.batches:
             points, weights = batch.shape.rule(degree)
             at = batch.mapping(points)
             operator = stacked(self.elements[batch.section], fields, at)
+            stresses = conjugates(batch, _applied(operator, batch.dofs.gather(values)))
             areas = (at.jacobian * weights)[..., None, None]
-            return transposed_sum(operator, areas * density(batch, at) @ operator)
-
-        dofs = [batch.dofs for batch in self.batches]
-        return assembled(dofs, map(matrix, self.batches), self.size)
-
-    def stiffness(self, matrices: Sequence[Floats]) -> Symmetric:
-        """The stiffness, given each section's matrix from strains to resultants."""
-        degree = self.elements[0].degree
-        return self.integral(self.strains, lambda batch, _: matrices[batch.section], degree)
+            batch.dofs.scatter(forces, transposed_sum(operator, areas * stresses))
+        return forces
 
     def internal_forces(
         self, resultants: Callable[[Batch, Floats], Floats], values: Floats
     ) -> Floats:
-        """The forces that balance `resultants(batch, strains)`; both are (cell, point, row, case).
+        """The forces that balance `resultants(batch, strains)`."""
+        return self.work(self.strains, resultants, self.element.degrees.stiffness, values)
 
-        Going through the strains keeps each cell in balance, however large its rigid motion.
-        """
-        forces = np.zeros(values.shape)
-        for batch in self.batches:
-            element = self.elements[batch.section]
-            points, weights = batch.shape.rule(element.degree)
-            at = batch.mapping(points)
-            operator = stacked(element, self.strains, at)
-            stresses = resultants(batch, _applied(operator, values[batch.dofs]))
-            areas = (at.jacobian * weights)[..., None, None]
-            scatter(forces, batch.dofs, transposed_sum(areas * operator, stresses))
-        return forces
-
-    def strain_batches(
+    def sampled_strains(
         self, points_in: Callable[[ReferenceCell], Floats], values: Floats
-    ) -> Iterator[StrainBatch]:
+    ) -> Iterator[Sampled]:
+        """The strains of every cell at the natural points `points_in(shape)`."""
         for batch in self.batches:
             at = batch.mapping(points_in(batch.shape))
             operator = stacked(self.elements[batch.section], self.strains, at)
-            strains = _applied(operator, values[batch.dofs])
-            yield StrainBatch(batch.cells, batch.section, at, strains)
+            strains = _applied(operator, batch.dofs.gather(values))
+            yield Sampled(batch.cells, batch.section, at, strains)
 
     def point_operators(
         self, fields: Sequence[Field], cells: Ints, points: Floats
-    ) -> Iterator[tuple[Ints, Ints, Floats]]:
+    ) -> Iterator[tuple[Ints, CellDofs, Floats]]:
         """Runs of the points, each with its dofs and operator (point, component, dof)."""
         for chosen in runs_of_equal(2 * self.section_of_cell[cells] + self.mesh.is_triangle[cells]):
             first = cells[chosen[0]]
-            shape = TRIANGLE if self.mesh.is_triangle[first] else SQUARE
+            shape = shape_of(self.mesh, first)
             corners = self.mesh.corners[cells[chosen], : shape.sides]
             at = CellMapping.at_positions(shape, corners, points[chosen])
             operator = stacked(self.elements[self.section_of_cell[first]], fields, at)
-            yield chosen, self.dofs_of(cells[chosen], shape), operator[:, 0]
+            yield chosen, self.dof_map.of_cells(cells[chosen], shape), operator[:, 0]
 
     def rows(self, field: Field, cells: Ints, points: Floats, factors: Floats) -> sparse.csr_array:
         """For each point, the row that gives `factors` (point, component) times the field."""
         matrix = sparse.csr_array((len(cells), self.size))
         for chosen, dofs, operator in self.point_operators([field], cells, points):
-            entries = np.einsum("pc,pcf->pf", factors[chosen], operator)
-            where = np.repeat(chosen, dofs.shape[1]), dofs.ravel()
+            entries = dofs.signed(np.einsum("pc,pcf->pf", factors[chosen], operator))
+            where = np.repeat(chosen, entries.shape[1]), dofs.numbers.ravel()
             matrix = matrix + sparse.csr_array((entries.ravel(), where), shape=matrix.shape)
         return matrix
+
+    def component_rows(
+        self, vectors: Sequence[Sequence[str]], entities: Ints, directions: Floats
+    ) -> ConstraintRows:
+        """Rows for a component of the sum of vectors, each given by the names of its dofs.
+
+        Entities that have no such dofs get no row.
+        """
+        names = [name for vector in vectors for name in vector]
+        numbers = np.column_stack([self.dof_map.number(name, entities) for name in names])
+        # Round-off in the coordinates must not couple x and y on an edge along an axis.
+        factors = np.tile(np.where(np.abs(directions) < 1e-9, 0, directions), len(vectors))
+        exists = np.all(numbers >= 0, axis=1)
+        matrix = sparse_rows(numbers[exists], factors[exists], self.size)
+        return ConstraintRows(matrix, entities[exists])
 
     def at_points(
         self, fields: Sequence[Field], cells: Ints, points: Floats, values: Floats
     ) -> Floats:
+        """The fields at one point in each of `cells`: (point, component, case)."""
         parts = list(self.point_operators(fields, cells, points))
-        found = np.concatenate([operator @ values[dofs] for _, dofs, operator in parts])
+        found = np.concatenate([operator @ dofs.gather(values) for _, dofs, operator in parts])
         result = np.empty_like(found)
         result[np.concatenate([chosen for chosen, _, _ in parts])] = found
         return result
 
     def at_nodes(self, names: Sequence[str], values: Floats) -> Floats:
-        nodes = len(self.mesh.points)
-        result = np.zeros((nodes, len(names), values.shape[1]))
-        for column, name in enumerate(names):
-            if name in self.names:
-                result[:, column] = values[self._numbers[:nodes, self.names.index(name)]]
-        return result
-
-
-def transposed_sum(left: Floats, right: Floats) -> Floats:
-    """The sum over points of `left^T right`, both with axes (cell, point, component, ...)."""
-    left, right = (array.reshape(len(array), -1, array.shape[-1]) for array in (left, right))
-    return left.mT @ right
+        """The named dofs (node, name, case), zero where a node has none."""
+        nodes = np.arange(len(self.mesh.points))
+        numbers = np.column_stack([self.dof_map.number(name, nodes) for name in names])
+        return CellDofs(numbers).gather(values)
 
 
 def _applied(operator: Floats, values: Floats) -> Floats:
@@ -202,13 +228,3 @@ def _applied(operator: Floats, values: Floats) -> Floats:
     # One matrix product for a shared operator is far quicker than one for each cell.
     flat = values[:, :, 0] @ rows[0].T if len(rows) == values.shape[2] == 1 else rows @ values
     return flat.reshape(len(values), *operator.shape[1:3], -1)
-
-
-def scatter(totals: Floats, dofs: Ints, forces: Floats) -> None:
-    """Add forces (cell, dof, case) to contiguous `totals`; dofs of -1 do not exist."""
-    cases = totals.shape[1]
-    forces = np.broadcast_to(forces, (*dofs.shape, cases))
-    if dofs.min(initial=0) < 0:
-        dofs, forces = dofs[dofs >= 0], forces[dofs >= 0]
-    flat = dofs.astype(np.intp)[..., None] * cases + np.arange(cases)
-    np.add.at(totals.reshape(-1), flat.ravel(), forces.ravel())

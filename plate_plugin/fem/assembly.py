@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Floats, Ints
+from plate_plugin.fem.dofs import CellDofs
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,25 +65,42 @@ class Symmetric:
         return Symmetric(half)
 
 
-def assembled(dofs: Sequence[Ints], matrices: Iterable[Floats], size: int) -> Symmetric:
-    """The sum of batches of matrices (cell, dof, dof) on their dofs (cell, dof).
+def assembled(dofs: Sequence[CellDofs], matrices: Iterable[Floats], size: int) -> Symmetric:
+    """The sum of batches of matrices (cell, dof, dof), of which only the upper triangle is read.
 
-    A batch may give one matrix for all its cells. Dofs of -1 do not exist.
+    A batch may give one matrix for all its cells.
     """
-    counts = [numbers.size * (numbers.shape[1] + 1) // 2 for numbers in dofs]
+    counts = [numbers.size * (numbers.shape[1] + 1) // 2 for numbers, _ in dofs]
     rows, columns = np.empty((2, sum(counts)), dtype=np.int32)
     entries = np.empty(sum(counts))
     ends = np.cumsum(counts)
-    for numbers, matrix, count, end in zip(dofs, matrices, counts, ends, strict=True):
+    for (numbers, signs), matrix, count, end in zip(dofs, matrices, counts, ends, strict=True):
         i, j = np.triu_indices(numbers.shape[1])
         first, second = numbers.take(i, axis=1), numbers.take(j, axis=1)
         part = slice(end - count, end)
         low, high, own = (array[part].reshape(first.shape) for array in (rows, columns, entries))
         np.minimum(first, second, out=low)
         np.maximum(first, second, out=high)
-        own[:] = matrix[:, i, j] * np.where(i == j, 0.5, 1)
+        upper = matrix.reshape(len(matrix), -1).take(i * numbers.shape[1] + j, axis=1)
+        np.multiply(upper, np.where(i == j, 0.5, 1), out=own)
+        if signs is not None:
+            own *= signs.take(i, axis=1) * signs.take(j, axis=1)
         if numbers.min() < 0:
             is_absent = low < 0
             own[is_absent] = low[is_absent] = high[is_absent] = 0
     half = sparse.csr_array((entries, (rows, columns)), shape=(size, size))
     return Symmetric(half)
+
+
+def transposed_sum(left: Floats, right: Floats) -> Floats:
+    """The sum over points of `leftᵀ right`, both with axes (cell, point, component, ...)."""
+    left, right = (array.reshape(len(array), -1, array.shape[-1]) for array in (left, right))
+    return left.mT @ right
+
+
+def sparse_rows(numbers: Ints, entries: Floats, size: int) -> sparse.csr_array:
+    """A row for each row of `numbers` (row, entry); those of -1 do not exist."""
+    row, place = np.nonzero((numbers >= 0) & (entries != 0))
+    where = row, numbers[row, place]
+    values = np.broadcast_to(entries, numbers.shape)[row, place]
+    return sparse.csr_array((values, where), (len(numbers), size))

@@ -1,14 +1,14 @@
 """Cells sorted into batches that one call of an element serves. Equal cells share one matrix."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.elements.protocol import CellMapping
-from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
-from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.fem.dofs import CellDofs, DofMap, shape_of
+from plate_plugin.fem.mapping import CellMapping
+from plate_plugin.fem.reference import ReferenceCell
 
 _RUN = 2048  # keeps a batch's operators within the processor's cache
 _WORTH_SHARING = 24
@@ -23,24 +23,23 @@ class Batch:
     section: int
     shape: ReferenceCell
     corners: Floats
-    dofs: Ints
+    dofs: CellDofs
 
     def mapping(self, points: Floats) -> CellMapping:
         """The same natural points in every cell."""
         return CellMapping(self.shape, self.corners, points[None])
 
 
-def runs_of_equal(labels: Ints) -> Iterator[Ints]:
+def runs_of_equal(labels: Ints, longest: int = _RUN) -> Iterator[Ints]:
     """The indices of equal labels, in runs of limited length."""
     order = np.argsort(labels, kind="stable")
     for alike in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-        for start in range(0, len(alike), _RUN):
-            yield alike[start : start + _RUN]
+        for start in range(0, len(alike), longest):
+            yield alike[start : start + longest]
 
 
-def batches(
-    mesh: PlateMesh, section_of_cell: Ints, dofs_of: Callable[[Ints, ReferenceCell], Ints]
-) -> list[Batch]:
+def batches(dof_map: DofMap, section_of_cell: Ints) -> list[Batch]:
+    mesh = dof_map.mesh
     corners = mesh.corners - mesh.corners[:, :1]
     _, kind, counts = np.unique(
         _fingerprints(corners, mesh.areas, section_of_cell), return_inverse=True, return_counts=True
@@ -51,10 +50,10 @@ def batches(
         np.where(is_shared, -1 - kind, 2 * section_of_cell + mesh.is_triangle)
     ):
         first = cells[0]
-        shape = TRIANGLE if mesh.is_triangle[first] else SQUARE
+        shape = shape_of(mesh, first)
         own = corners[cells[:1] if is_shared[first] else cells, : shape.sides]
         section = int(section_of_cell[first])
-        found.append(Batch(cells, section, shape, own, dofs_of(cells, shape)))
+        found.append(Batch(cells, section, shape, own, dof_map.of_cells(cells, shape)))
     return found
 
 

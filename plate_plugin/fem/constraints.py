@@ -1,56 +1,106 @@
-"""Eliminating the supports' conditions: `values = basis @ unknowns + prescribed`."""
+"""Affine constraints C x = g on the dofs, eliminated as x = basis y + lift g."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Bools, Floats, Ints
-from plate_plugin.problem.dirichlet import Holds
+from plate_plugin.fem.batches import runs_of_equal
+from plate_plugin.mesh.topology import components
 
-_DEPENDENT = 1e-10  # a pivot this small belongs to a condition that others already imply
+NO_ENTITY = -1
+
+_DEPENDENT = 1e-10  # a pivot this small belongs to a constraint that others already imply
 
 
 @dataclass(frozen=True, eq=False)
-class Constraints:
-    holds: Holds
+class ConstraintRows:
+    """The rows of C, with entries of order one, and the entity that each belongs to.
+
+    A row of an edge or a cell may reach to nodes too. Any other multipoint constraint has
+    `NO_ENTITY`, and costs more to eliminate.
+    """
+
+    matrix: sparse.csr_array
+    entities: Ints
+
+    @classmethod
+    def stacked(cls, parts: Sequence["ConstraintRows"], size: int) -> "ConstraintRows":
+        parts = [cls(sparse.csr_array((0, size)), np.empty(0, dtype=int)), *parts]
+        matrix = sparse.vstack([part.matrix for part in parts], format="csr")
+        return cls(matrix, np.concatenate([part.entities for part in parts]))
+
+
+@dataclass(frozen=True, eq=False)
+class AffineConstraints:
+    rows: ConstraintRows
     basis: sparse.csr_array
     free: Ints  # the dof that each unknown is
-    _own: sparse.csr_array  # each condition on its own site
-    _lift: sparse.csr_array  # from the conditions' right-hand sides to values that meet them
+    lift: sparse.csr_array
 
     @property
     def is_held(self) -> Bools:
-        """Which dofs the conditions fix outright."""
+        """Which dofs the constraints fix outright."""
         is_held: Bools = np.diff(self.basis.indptr) == 0
         return is_held
 
     def prescribed(self, movements: Floats) -> Floats:
-        """Values that give the held dofs these movements."""
-        values: Floats = self._lift @ (self._own @ movements)
+        """Values x with C x = C `movements`, and no other movement."""
+        values: Floats = self.lift @ (self.rows.matrix @ movements)
         return values
 
     def multipliers(self, reactions: Floats) -> Floats:
-        """The force of each condition. Conditions that repeat each other share it equally."""
-        forces: Floats = self._lift.T @ reactions
+        """λ with Cᵀ λ = `reactions`. Constraints that repeat each other share a force equally."""
+        forces: Floats = self.lift.T @ reactions
         return forces
 
 
-def eliminate(holds: Holds, site_of_dof: Ints) -> Constraints:
-    entries = holds.matrix.tocoo()
-    is_own = site_of_dof[entries.col] == holds.sites[entries.row]
-    own, ties = _only(entries, is_own), _only(entries, ~is_own)
-    inverse, is_dependent = _sitewise_inverse((own.T @ own).tocoo(), site_of_dof)
+def eliminate(rows: ConstraintRows, entity_of_dof: Ints) -> AffineConstraints:
+    """First entity by entity, which settles nearly all; then the multipoint constraints left."""
+    entries = rows.matrix.tocoo()
+    is_own = entity_of_dof[entries.col] == rows.entities[entries.row]
+    own, reaching = _only(entries, is_own), _only(entries, ~is_own)
+    inverse, is_dependent = _inverse_by_entity((own.T @ own).tocoo(), entity_of_dof)
     lift = (inverse @ own.T).tocsr()
     free = np.flatnonzero(~is_dependent)
-    size = len(site_of_dof)
+    basis = _selection(is_dependent)
+    basis = basis - _cleaned(lift @ (own @ basis))
+    if reaching.nnz:
+        basis = _cleaned(basis - lift @ (reaching @ basis))
+        lift = lift - lift @ (reaching @ lift)
+        if (unmet := _cleaned(rows.matrix @ basis, 1e-9)).nnz:
+            further, is_dependent = _multipoint_inverse(unmet)
+            lift = lift + basis @ (further - further @ rows.matrix @ lift)
+            kept = _selection(is_dependent)
+            basis, free = _cleaned(basis @ (kept - further @ (unmet @ kept))), free[~is_dependent]
+    return AffineConstraints(rows, basis.tocsr(), free, lift.tocsr())
+
+
+def _selection(is_dependent: Bools) -> sparse.csr_array:
+    free = np.flatnonzero(~is_dependent)
     ones = np.ones(len(free)), (free, np.arange(len(free)))
-    selection = sparse.csr_array(ones, (size, len(free)))
-    basis = selection - _cleaned(lift @ (own @ selection))
-    if ties.nnz:
-        basis = basis - lift @ (ties @ basis)
-        lift = lift - lift @ (ties @ lift)
-    return Constraints(holds, basis.tocsr(), free, own, lift.tocsr())
+    return sparse.csr_array(ones, (len(is_dependent), len(free)))
+
+
+def _multipoint_inverse(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Bools]:
+    """Choose the unknowns that the rows determine, and give the rows' pseudo-inverse on those."""
+    from scipy.linalg import qr
+
+    entries, (count, size) = matrix.tocoo(), matrix.shape
+    cluster = components(count + size, np.column_stack([entries.row, count + entries.col]))
+    is_dependent, found = np.zeros(size, dtype=bool), []
+    for own in runs_of_equal(cluster[entries.row], longest=len(entries.row)):
+        rows, columns = np.unique(entries.row[own]), np.unique(entries.col[own])
+        block = matrix[rows][:, columns].toarray()
+        _, triangle, order = qr(block, mode="economic", pivoting=True)
+        pivots = order[: np.sum(np.abs(triangle.diagonal()) > 1e-9)]
+        is_dependent[columns[pivots]] = True
+        where = columns[pivots].repeat(len(rows)), np.tile(rows, len(pivots))
+        found.append((np.linalg.pinv(block[:, pivots]).ravel(), *where))
+    values, unknowns, rows = map(np.concatenate, zip(*found, strict=True))
+    return sparse.csr_array((values, (unknowns, rows)), (size, count)), is_dependent
 
 
 def _only(entries: sparse.coo_array, is_kept: Bools) -> sparse.csr_array:
@@ -58,24 +108,26 @@ def _only(entries: sparse.coo_array, is_kept: Bools) -> sparse.csr_array:
     return sparse.csr_array((entries.data[is_kept], where), entries.shape)
 
 
-def _cleaned(matrix: sparse.csr_array) -> sparse.csr_array:
-    matrix.data[np.abs(matrix.data) < 1e-13] = 0
+def _cleaned(matrix: sparse.csr_array, round_off: float = 1e-12) -> sparse.csr_array:
+    matrix.data[np.abs(matrix.data) < round_off] = 0
     matrix.eliminate_zeros()
     return matrix
 
 
-def _sitewise_inverse(gram: sparse.coo_array, site_of_dof: Ints) -> tuple[sparse.csr_array, Bools]:
-    """Choose the dofs that the conditions determine, and invert `gram` on those."""
-    sites, block = np.unique(site_of_dof[gram.row], return_inverse=True)
-    first = np.searchsorted(site_of_dof, sites)
+def _inverse_by_entity(
+    gram: sparse.coo_array, entity_of_dof: Ints
+) -> tuple[sparse.csr_array, Bools]:
+    """Choose the dofs that the constraints determine, and invert `gram` on those."""
+    entities, block = np.unique(entity_of_dof[gram.row], return_inverse=True)
+    first = np.searchsorted(entity_of_dof, entities)
     rows, columns = gram.row - first[block], gram.col - first[block]
     width = int(rows.max(initial=0)) + 1
-    blocks = np.zeros((len(sites), width, width))
+    blocks = np.zeros((len(entities), width, width))
     blocks[block, rows, columns] = gram.data
 
-    # Pivoted Cholesky on all the sites at once.
-    remainder, every = blocks.copy(), np.arange(len(sites))
-    is_pivot = np.zeros((len(sites), width), dtype=bool)
+    # Pivoted Cholesky on all the entities at once.
+    remainder, every = blocks.copy(), np.arange(len(entities))
+    is_pivot = np.zeros((len(entities), width), dtype=bool)
     for _ in range(width):
         pivot = np.argmax(np.diagonal(remainder, axis1=1, axis2=2), axis=1)
         column, height = remainder[every, pivot], remainder[every, pivot, pivot]
@@ -88,6 +140,6 @@ def _sitewise_inverse(gram: sparse.coo_array, site_of_dof: Ints) -> tuple[sparse
     inverses = np.linalg.inv(np.where(both, blocks, np.eye(width)))
     block, rows, columns = np.nonzero(both & (inverses != 0))
     where = first[block] + rows, first[block] + columns
-    is_dependent = np.zeros(len(site_of_dof), dtype=bool)
+    is_dependent = np.zeros(len(entity_of_dof), dtype=bool)
     is_dependent[where[0]] = True
     return sparse.csr_array((inverses[block, rows, columns], where), gram.shape), is_dependent

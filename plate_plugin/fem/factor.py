@@ -17,17 +17,63 @@ _OPTIONS_LOCK = Lock()
 Solver = Callable[[Floats], Floats]
 
 
-class Factor:
-    """CHOLMOD's Cholesky factors, or SuperLU's once those have given a poor solution.
+class SymbolicFactor:
+    """The order of elimination and the factor's pattern, which matrices of one pattern share.
 
-    `order` lists the unknowns in the order of their elimination.
+    `order` lists the unknowns in the order of their elimination. A new factor of the same pattern
+    takes over the memory of the last, which can then no longer be used.
     """
 
-    def __init__(self, stiffness: Symmetric, order: Ints) -> None:
-        self._stiffness, self._order = stiffness, order
+    def __init__(self, order: Ints) -> None:
+        self.order = order
+        self._factors: object = None
+
+    def cholesky(self, stiffness: Symmetric) -> Solver:
+        """L Lᵀ = K, by CHOLMOD."""
+        # The rows of the upper triangle are the columns of the lower one, already in order.
+        entries, columns, rows = map(matrix, stiffness.upper())
+        lower = spmatrix(entries, rows, columns, stiffness.half.shape)
+        del entries, columns, rows
+        # The options are global, and the caller may be using cvxopt too.
+        with _OPTIONS_LOCK:
+            theirs, cholmod.options = cholmod.options, {"nmethods": 1}
+            try:
+                self._factors = self._factors or cholmod.symbolic(lower, p=matrix(self.order))
+                cholmod.numeric(lower, self._factors)
+            finally:
+                cholmod.options = theirs
+        return self._substitute
+
+    def _substitute(self, loads: Floats) -> Floats:
+        solution = matrix(np.asfortranarray(loads))
+        if loads.shape[1] < 4:
+            cholmod.solve(self._factors, solution)
+        else:
+            # This one takes four columns through the factor at a time, in half the time.
+            solution = matrix(cholmod.spsolve(self._factors, sparse(solution)))
+        return np.ascontiguousarray(solution)
+
+    def lu(self, stiffness: Symmetric) -> Solver:
+        """L U = K, by SuperLU."""
+        from scipy.sparse.linalg import splu
+
+        order, options = self.order, {"SymmetricMode": True}
+        ordered, back = stiffness.whole()[order][:, order].tocsc(), np.argsort(order)
+        try:
+            factors = splu(ordered, "NATURAL", diag_pivot_thresh=0.0, options=options)
+        except RuntimeError as error:
+            raise ArithmeticError(error) from None
+        return lambda loads: factors.solve(loads[order])[back]
+
+
+class Factor:
+    """The numeric Cholesky factors, or LU factors once those have given a poor solution."""
+
+    def __init__(self, stiffness: Symmetric, symbolic: SymbolicFactor) -> None:
+        self._stiffness = stiffness
         # Scaled to a unit diagonal, the backward error does not depend on the units.
         self._scale = np.sqrt(np.abs(stiffness.diagonal()))[:, None]
-        self._methods = [cholesky, sparse_lu]
+        self._methods = [symbolic.cholesky, symbolic.lu]
         self._solver: Solver | None = None
 
     def solve(self, loads: Floats) -> Floats:
@@ -36,7 +82,7 @@ class Factor:
             return np.zeros(loads.shape)
         while self._methods:
             with suppress(ArithmeticError):
-                self._solver = self._solver or self._methods[0](self._stiffness, self._order)
+                self._solver = self._solver or self._methods[0](self._stiffness)
                 solution = self._solver(loads)
                 if self._is_solution(solution, loads):
                     return solution
@@ -50,40 +96,3 @@ class Factor:
         residual = np.abs(loads - self._stiffness @ solution) / self._scale
         size = np.abs(solution) * self._scale + np.abs(loads) / self._scale
         return bool(np.all(residual.max(axis=0) <= _BACKWARD_ERROR * size.max(axis=0)))
-
-
-def cholesky(stiffness: Symmetric, order: Ints) -> Solver:
-    # The rows of the upper triangle are the columns of the lower one, already in order.
-    entries, columns, rows = map(matrix, stiffness.upper())
-    lower = spmatrix(entries, rows, columns, stiffness.half.shape)
-    del entries, columns, rows
-    # The options are global, and the caller may be using cvxopt too.
-    with _OPTIONS_LOCK:
-        theirs, cholmod.options = cholmod.options, {"nmethods": 1}
-        try:
-            factors = cholmod.symbolic(lower, p=matrix(order))
-            cholmod.numeric(lower, factors)
-        finally:
-            cholmod.options = theirs
-
-    def solve(loads: Floats) -> Floats:
-        solution = matrix(np.asfortranarray(loads))
-        if loads.shape[1] < 4:
-            cholmod.solve(factors, solution)
-        else:
-            # This one takes four columns through the factor at a time, in half the time.
-            solution = matrix(cholmod.spsolve(factors, sparse(solution)))
-        return np.ascontiguousarray(solution)
-
-    return solve
-
-
-def sparse_lu(stiffness: Symmetric, order: Ints) -> Solver:
-    from scipy.sparse.linalg import splu
-
-    ordered, back = stiffness.whole()[order][:, order].tocsc(), np.argsort(order)
-    try:
-        factors = splu(ordered, "NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    except RuntimeError as error:
-        raise ArithmeticError(error) from None
-    return lambda loads: factors.solve(loads[order])[back]

@@ -5,24 +5,11 @@ value and the two natural derivatives.
 """
 
 from abc import ABC, abstractmethod
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, cross
-
-
-class QuadratureRule(NamedTuple):
-    points: Floats
-    weights: Floats
-
-
-@cache
-def gauss(count: int) -> QuadratureRule:
-    """The Gauss-Legendre rule on [0, 1], exact to degree 2 count - 1."""
-    points, weights = np.polynomial.legendre.leggauss(count)
-    return QuadratureRule((points + 1) / 2, weights / 2)
+from plate_plugin.arrays import Floats
+from plate_plugin.fem.quadrature import QuadratureRule, gauss
 
 
 def product(a: Floats, b: Floats) -> Floats:
@@ -79,21 +66,6 @@ class ReferenceCell(ABC):
     def quadratic(self, points: Floats) -> Floats:
         """A hierarchical basis of the complete quadratics: corners, sides, then the inside."""
         return np.concatenate([self.linear(points), self.side_bubbles(points)], axis=-1)
-
-    def natural(self, corners: Floats, positions: Floats) -> Floats:
-        """The natural coordinates of one position (n, 2) in each cell (n, corner, 2)."""
-        corners, positions = corners - corners[:, :1], positions - corners[:, 0]
-        points = np.repeat(self.centre, len(positions), axis=0)
-        for _ in range(30):
-            here, along_xi, along_eta = np.moveaxis(self.linear(points) @ corners, 1, 0)
-            miss = positions - here
-            step = np.column_stack([cross(miss, along_eta), cross(along_xi, miss)])
-            step /= cross(along_xi, along_eta)[:, None]
-            points += step
-            # Newton's method squares the error, so this step has left only round-off.
-            if np.all(np.abs(step) < 1e-8):
-                break
-        return points
 
 
 class Triangle(ReferenceCell):

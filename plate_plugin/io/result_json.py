@@ -9,8 +9,9 @@ import numpy as np
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.envelope import Bounds, Envelope
 from plate_plugin.post.extremes import Extreme
-from plate_plugin.post.lines import RESULTANTS, Diagram, Reaction
+from plate_plugin.post.lines import Diagram
 from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.reactions import RESULTANTS, Reaction
 from plate_plugin.post.result import Result
 
 FORMAT = 1

@@ -7,9 +7,15 @@ hold every slope there, and turn a simply supported disc into a clamped one.
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, Ints, dot, length, unit
+from plate_plugin.mesh.plate_mesh import PlateMesh
 
 _ALWAYS_SMOOTH = np.radians(20)
 _ALWAYS_CORNER = np.radians(50)
+
+
+def edge_tangents(mesh: PlateMesh, edges: Ints) -> Floats:
+    """The direction of each edge's chord."""
+    return unit(np.diff(mesh.points[mesh.edges[edges]], axis=1)[:, 0])
 
 
 def chain_turns(points: Floats, pairs: Ints) -> tuple[Ints, Floats, tuple[Ints, Ints]]:

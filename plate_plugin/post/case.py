@@ -1,6 +1,6 @@
 """The results of one load case or combination."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,17 +9,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from plate_plugin.arrays import Floats, Ints
+from plate_plugin.diagnostics.singular import Singularity, SingularPoints
 from plate_plugin.errors import blaming
 from plate_plugin.hooks import Displayed
 from plate_plugin.mesh.locate import cells_at
-from plate_plugin.model.model import TOTAL
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.model.model import TOTAL, Model
 from plate_plugin.post.cuts import Cut, CutLine
 from plate_plugin.post.energy_error import ErrorEstimate, estimate_error
+from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.extremes import Extreme, find_extremes
-from plate_plugin.post.lines import RESULTANTS, Diagram, Reaction, reaction, rib_diagram
+from plate_plugin.post.jumps import Jumps
+from plate_plugin.post.lines import Diagram, rib_diagram
+from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction
 from plate_plugin.post.response import Response
+from plate_plugin.post.sheet import Sheet
+from plate_plugin.problem.problem import Problem
 from plate_plugin.sections import Section, State
-from plate_plugin.solvers.state import Solution
 from plate_plugin.spec import Polyline
 
 
@@ -36,12 +42,54 @@ class Gauges:
 class CaseResult(Displayed):
     """Everything is worked out when first asked for. A field is NaN where it has no meaning."""
 
-    name: str
-    response: Response
+    _response: Response
     _gauges: Gauges
 
     def __repr__(self) -> str:
         return f"<CaseResult {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        return self._response.state.name
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def mesh(self) -> PlateMesh:
+        return self.problem.mesh
+
+    @property
+    def problem(self) -> Problem:
+        """The model as it was located on the mesh."""
+        return self._response.problem
+
+    @property
+    def sheet(self) -> Sheet:
+        """The mesh slit along the `jumps`, whose vertices `nodal` belongs to."""
+        return self._response.sheet
+
+    @property
+    def jumps(self) -> Jumps:
+        return self._response.evaluator.jumps
+
+    @property
+    def supports(self) -> list[Extent]:
+        """Where each reaction acts."""
+        return self._response.evaluator.supports.extents
+
+    @property
+    def factors(self) -> Mapping[str, float]:
+        """The load cases that act, with their factors."""
+        return self._response.state.loads.factors
+
+    def singular_points(self, field: str) -> Iterator[SingularPoints]:
+        """The points at which this field is unbounded under these loads."""
+        return self._response.singular_points(field)
+
+    def singularity_near(self, field: str, point: ArrayLike, reach: float) -> Singularity | None:
+        return self._response.singularity_near(field, np.asarray(point), reach)
 
     def at(self, x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
         """The fields at a point, or arrays of them at arrays of points.
@@ -50,41 +98,40 @@ class CaseResult(Displayed):
         """
         grid = np.stack(np.broadcast_arrays(x, y), axis=-1).astype(float)
         points = grid.reshape(-1, 2)
-        fields = self.in_cells(cells_at(self.response.solution.mesh, points), points)
+        fields = self.in_cells(cells_at(self.mesh, points), points)
         if grid.ndim == 1:
             return {name: float(values[0]) for name, values in fields.items()}
         return {name: values.reshape(grid.shape[:-1]) for name, values in fields.items()}
 
     def in_cells(self, cells: Ints, points: Floats) -> dict[str, Floats]:
         """The fields at points (n, 2) whose cells are known, each from its own cell's side."""
-        return self.response.fields(cells, self.response.at_points(cells, points))
+        return self._response.fields_at(cells, points)
 
     def state(self, x: float, y: float) -> tuple[Section, State]:
         """The section at a point and its deformation, for the stresses through its thickness."""
         points = np.array([[x, y]], dtype=float)
-        cells = cells_at(self.response.solution.mesh, points)
-        _, found = next(self.response.at_points(cells, points))
+        cells = cells_at(self.mesh, points)
+        _, found = next(self._response.at_points(cells, points))
         return found.law.section, found.state
 
     def cut(self, line: Polyline) -> Cut:
         """The totals across any line, and the diagram along it."""
-        return CutLine.on(self.response.solution, line).totals(self.response)
+        return CutLine.on(self._response.evaluator, line).totals(self._response)
 
-    @cached_property
+    @property
     def nodal(self) -> dict[str, Floats]:
         """The fields at `Result.points`: the nodes, then their twins along jumps."""
-        cells = self.response.smoothing.sheet.cell_of_vertex
-        return self.response.fields(cells, self.response.at_vertices())
+        return self._response.nodal
 
     @cached_property
     def centres(self) -> dict[str, Floats]:
         """The fields at the centres of the cells."""
-        mesh = self.response.solution.mesh
+        mesh = self.mesh
         return self.in_cells(np.arange(len(mesh.cells)), mesh.centres)
 
     @cached_property
     def probes(self) -> dict[str, dict[str, float]]:
-        names = self.response.solution.model.probes
+        names = self.model.probes
         fields = self.in_cells(self._gauges.cells, self._gauges.points) if names else {}
         rows = np.transpose(list(fields.values())).tolist()
         return {
@@ -94,32 +141,31 @@ class CaseResult(Displayed):
 
     @cached_property
     def extremes(self) -> dict[str, Extreme]:
-        return find_extremes(self.response, self.nodal, lambda: self.error.overall > 0)
+        return find_extremes(self._response, lambda: self.error.overall > 0)
 
     @cached_property
     def cuts(self) -> dict[str, Cut]:
-        return {name: line.totals(self.response) for name, line in self._gauges.cuts.items()}
+        return {name: line.totals(self._response) for name, line in self._gauges.cuts.items()}
 
     @cached_property
     def ribs(self) -> dict[str, Diagram]:
         """N, V, M and T along each rib; M is about the rib's own centroid."""
-        ribs = self.response.solution.ribs
+        ribs = self.problem.ribs
         return {
-            name: rib_diagram(self.response, [rib for rib in ribs if rib.name == name])
+            name: rib_diagram(self._response.state, [rib for rib in ribs if rib.name == name])
             for name in dict.fromkeys(rib.name for rib in ribs)
         }
 
     @cached_property
     def load(self) -> dict[str, float]:
         """The resultant of the loads, with moments about the origin."""
-        totals = self.response.combined(self.response.solution.load)
+        totals = self._response.state.load
         return dict(zip(RESULTANTS, totals.tolist(), strict=True))
 
     @cached_property
     def reactions(self) -> dict[str, Reaction]:
         """Each support's reaction, and under "total" their sum about the origin."""
-        supports = self.response.solution.supports
-        found = {support.name: reaction(self.response, support) for support in supports}
+        found = self._response.reactions
         forces = np.array([(r.fx, r.fy, r.fz) for r in found.values()])
         arms = np.array([(*r.at, 0) for r in found.values()])
         moments = np.array([(r.mx, r.my, r.mz) for r in found.values()]) + np.cross(arms, forces)
@@ -129,20 +175,20 @@ class CaseResult(Displayed):
     @property
     def balance(self) -> float:
         """What is left of loads plus reactions, as a fraction of their size: round-off."""
-        return float(self.response.solution.balance[self.response.factors != 0].max(initial=0))
+        return self._response.state.balance
 
     @cached_property
     def error(self) -> ErrorEstimate:
-        return estimate_error(self.response)
+        return estimate_error(self._response)
 
 
-def find_gauges(solution: Solution) -> Gauges:
-    mesh, probes = solution.mesh, solution.model.probes
+def find_gauges(evaluator: Evaluator) -> Gauges:
+    mesh, probes = evaluator.problem.mesh, evaluator.problem.model.probes
     points = np.array(list(probes.values()), dtype=float).reshape(-1, 2)
     prefixes = [f"probe {name!r}: " for name in probes]
     cells = cells_at(mesh, points, prefixes) if probes else np.empty(0, dtype=int)
     cuts = {}
-    for name, line in solution.model.cuts.items():
+    for name, line in evaluator.problem.model.cuts.items():
         with blaming(f"cut {name!r}"):
-            cuts[name] = CutLine.on(solution, line)
+            cuts[name] = CutLine.on(evaluator, line)
     return Gauges(points, cells, cuts)

@@ -19,10 +19,10 @@ from plate_plugin.errors import InputError, position
 from plate_plugin.mesh.clip import ClippedLine, clip_line
 from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.free_body import FreeBody, free_body, side_read
 from plate_plugin.post.lines import Diagram, rate_along, rib_forces
 from plate_plugin.post.response import Response
-from plate_plugin.solvers.state import Solution
 from plate_plugin.spec import Polyline
 from plate_plugin.threads import one_thread
 
@@ -52,17 +52,17 @@ class CutLine:
     is_straight: bool
 
     @classmethod
-    def on(cls, solution: Solution, line: Polyline) -> "CutLine":
-        points = np.array(line, dtype=float)
-        pieces = clip_line(solution.mesh, points)
+    def on(cls, evaluator: Evaluator, line: Polyline) -> "CutLine":
+        mesh, points = evaluator.problem.mesh, np.array(line, dtype=float)
+        pieces = clip_line(mesh, points)
         if not len(pieces.cells):
             raise InputError(
                 f"the line from {position(line[0])} to {position(line[-1])} is outside the plate; "
                 "check the coordinates and their unit"
             )
         detour = path_length(points) - length(points[-1] - points[0])
-        is_straight = bool(detour < solution.mesh.round_off)
-        return cls(pieces, free_body(solution, points, pieces), is_straight)
+        is_straight = bool(detour < mesh.round_off)
+        return cls(pieces, free_body(evaluator, points, pieces), is_straight)
 
     @one_thread
     def totals(self, response: Response) -> Cut:
@@ -108,7 +108,7 @@ def _component(moments: Floats, a: Floats, b: Floats) -> Floats:
 
 def _edge_forces(response: Response, pieces: ClippedLine, moments: Floats) -> float:
     """Where the twisting moment ends or jumps, a concentrated shear force runs along the edge."""
-    mesh, jumps = response.solution.mesh, response.solution.jumps
+    mesh, jumps = response.mesh, response.evaluator.jumps
     is_rim = mesh.edge_cells[:, 1] < 0
     edges = np.flatnonzero((is_rim | jumps.is_barrier) & ~jumps.is_wall)
     if not len(edges):
@@ -134,17 +134,17 @@ def _continues(mesh: PlateMesh, pieces: ClippedLine) -> Bools:
 
 
 def _rib_totals(response: Response, pieces: ClippedLine) -> tuple[float, float]:
-    mesh = response.solution.mesh
+    mesh = response.mesh
     moment = force = 0.0
-    for rib in response.solution.ribs:
+    for rib in response.problem.ribs:
         start, end = mesh.points[rib.pairs.T]
         piece, segment, fraction = _crossings(mesh, pieces, start, end)
         along, axis = unit(pieces.end - pieces.start)[piece], unit(end - start)[segment]
         facing = cross(axis, along)
         # About the reference surface, like the plate's own moments.
-        forces = rib_forces(response, rib)
-        moments = forces["M"] + rib.height * forces["N"]
-        torques = forces["T"] - rib.height * response.combined(rib.lateral_shear)
+        forces, height = rib_forces(response.state, rib), rib.beam.centroid[1]
+        moments = forces.M + height * forces.N
+        torques = forces.T - height * forces.lateral_shear
         shears = rate_along(moments, length(end - start), rib.pairs)
         bending, torque, shear = (
             ends[segment, 0] * (1 - fraction) + ends[segment, 1] * fraction

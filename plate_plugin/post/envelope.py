@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from plate_plugin.hooks import Displayed
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.extremes import Extreme
-from plate_plugin.post.lines import RESULTANTS
+from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.sections import DISCRETE_FIELDS
 
 

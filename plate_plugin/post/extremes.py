@@ -1,13 +1,15 @@
 """The least and greatest value of each field, wherever in a cell they lie."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.diagnostics.singular import Singularity
+from plate_plugin.errors import as_point
 from plate_plugin.fem.reference import SQUARE
-from plate_plugin.post.fields import MOTION_FIELDS, SHEAR_FIELDS
+from plate_plugin.post.fields import SHEAR_FIELDS
 from plate_plugin.post.response import Response
 from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.spec import Point
@@ -16,15 +18,6 @@ _STEPS = np.linspace(-1, 1, 5)
 _GRID = np.stack(np.meshgrid(_STEPS, _STEPS), axis=-1).reshape(-1, 2)
 _ZOOMS = 6
 _NEGLIGIBLE = 1e-3  # of the largest field of its kind, which a name's first letter gives
-
-
-@dataclass(frozen=True)
-class Singularity:
-    """A point at which the theory gives a field no finite value."""
-
-    at: Point
-    cause: str
-    remedy: str
 
 
 @dataclass(frozen=True)
@@ -39,32 +32,8 @@ class Extreme:
     max_singularity: Singularity | None = None
 
 
-def singularity_near(
-    response: Response, field: str, point: Floats, reach: float
-) -> Singularity | None:
-    """The nearest point within `reach` at which `field` is unbounded under this loading."""
-    solution = response.solution
-    acting = {case for case, f in zip(solution.model.cases, response.factors, strict=True) if f}
-    # Shear strain, too, is unbounded under a point force, and then so is the deflection.
-    sinks = field in ("w", "contact_pressure") and solution.model.chosen_theory == "mindlin"
-    nearest = None
-    for found in solution.singular_points:
-        if field in MOTION_FIELDS and not (sinks and found.cause == "a point load"):
-            continue
-        if (found.only_shear and field not in SHEAR_FIELDS) or found.case not in {None, *acting}:
-            continue
-        distances = length(found.points - point)
-        if distances.min() <= reach:
-            reach = float(distances.min())
-            at = _point(found.points[np.argmin(distances)])
-            nearest = Singularity(at, found.cause, found.remedy)
-    return nearest
-
-
-def find_extremes(
-    response: Response, nodal: Mapping[str, Floats], is_stressed: Callable[[], bool]
-) -> dict[str, Extreme]:
-    sheet = response.smoothing.sheet
+def find_extremes(response: Response, is_stressed: Callable[[], bool]) -> dict[str, Extreme]:
+    sheet, nodal = response.sheet, response.nodal
     peaks = {
         (name, sign): _highest(sign * values)
         for name, values in nodal.items()
@@ -98,7 +67,7 @@ def find_extremes(
         singularity = None
         if sign * value > _NEGLIGIBLE * scales.get(name[0], 0):
             singularity = _singular_peak(response, name, sign * nodal[name], vertex)
-        return float(value), _point(point), singularity if singularity and is_stressed() else None
+        return float(value), as_point(point), singularity if singularity and is_stressed() else None
 
     extremes = {}
     for name in dict.fromkeys(name for name, _ in peaks):
@@ -111,20 +80,20 @@ def _fields_at(
     response: Response, cells: Ints, natural: Floats
 ) -> tuple[Floats, dict[str, Floats]]:
     """Points from their coordinates in the square, which spans a triangle too, and their fields."""
-    points = (SQUARE.linear(natural)[:, :1] @ response.solution.mesh.corners[cells])[:, 0]
-    return points, response.fields(cells, response.at_points(cells, points))
+    points = (SQUARE.linear(natural)[:, :1] @ response.mesh.corners[cells])[:, 0]
+    return points, response.fields_at(cells, points)
 
 
 def _singular_peak(
     response: Response, field: str, heights: Floats, vertex: int
 ) -> Singularity | None:
     """The singular point under a field's highest vertex, if the field stands out there."""
-    sheet = response.smoothing.sheet
-    rings = 2 if response.solution.interpolation.is_best_at_centres else 1
+    sheet = response.sheet
+    rings = 2 if response.problem.space.element.superconvergence == "centres" else 1
     # Smoothing moves the peak of a shear force up to a patch away from its cause.
     spread = 2.3 if field in SHEAR_FIELDS else 1
     reach = (rings + 0.5) * np.sqrt(sheet.cell_areas[vertex]) * spread
-    found = singularity_near(response, field, sheet.points[vertex], reach)
+    found = response.singularity_near(field, sheet.points[vertex], reach)
     if found is None:
         return None
     distances = length(sheet.points - found.at)
@@ -134,7 +103,7 @@ def _singular_peak(
 
 def _deflection_peak(response: Response, cells: Ints, sign: int) -> tuple[float, Floats]:
     """Close in on the peak in each cell: w is known far better than a coarse search finds it."""
-    corners, every = response.solution.mesh.corners[cells], np.arange(len(cells))
+    corners, every = response.mesh.corners[cells], np.arange(len(cells))
     best = np.zeros((len(cells), 1, 2))
     for zoom in range(_ZOOMS):
         natural = np.clip(best + _GRID / 3**zoom, -1, 1)
@@ -146,7 +115,3 @@ def _deflection_peak(response: Response, cells: Ints, sign: int) -> tuple[float,
 
 def _highest(values: Floats) -> int:
     return int(np.argmax(np.nan_to_num(values, nan=-np.inf)))
-
-
-def _point(point: Floats) -> Point:
-    return float(point[0]), float(point[1])

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from plate_plugin.arrays import Floats
-from plate_plugin.elements.dkm import mean_rigidity
-from plate_plugin.elements.protocol import Field
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.post.design import principal_moments, wood_armer
 from plate_plugin.sections import State
 from plate_plugin.sections.law import (
@@ -18,6 +17,7 @@ from plate_plugin.sections.law import (
     SHEAR,
     STRAIN,
     SectionLaw,
+    mean_rigidity,
 )
 
 BENDING_FIELDS = ("w", "Mx", "My", "Mxy", "Qx", "Qy")  # every plate has these
@@ -28,14 +28,20 @@ SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz")
 _THICK_CELL = 60.0
 
 
-def motion_columns(has_membrane: bool, has_core: bool) -> dict[Field, list[int]]:
-    """The fields of a plate's motion, and where each stands among the seven it can have."""
-    columns: dict[Field, list[int]] = {"deflection": [0], "tilt": [1, 2]}
-    if has_membrane:
-        columns["displacement"] = [3, 4]
-    if has_core:
-        columns["core_tilt"] = [5, 6]
-    return columns
+class Deformation(NamedTuple):
+    """The plate's motion and strains at some points."""
+
+    motion: Floats  # (point, 7): w, tilt, displacement, core tilt
+    strains: Floats  # (point, value and x and y derivative, row)
+    cell_areas: Floats  # of the cells there, as a measure of what the mesh resolves
+
+
+class FieldSource(Protocol):
+    """Gives one state's deformation."""
+
+    def at_vertices(self) -> Deformation: ...
+
+    def at_points(self, cells: Ints, points: Floats) -> Deformation: ...
 
 
 def motion_fields(motion: Floats, has_membrane: bool) -> dict[str, Floats]:

@@ -24,8 +24,8 @@ from plate_plugin.mesh.clip import ClippedLine
 from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import components
+from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.response import Response
-from plate_plugin.solvers.state import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,35 +40,36 @@ class FreeBody:
 
     def resultant(self, response: Response) -> tuple[float, float]:
         """The force along z on it, and the moment about the first leg of the line."""
-        solution, origin = response.solution, self.line[0]
+        origin = self.line[0]
         axis = unit(self.line[1] - origin)
         # Each part is forces along z at points, with couples about x and y.
         parts = [self._pressures(response), self._concentrated(response)]
-        for support in solution.supports:
+        for support in response.reactions.values():
             own = self.has_node[support.nodes]
-            nodal = response.combined(support.nodal)[own, 2:]
-            parts.append((solution.mesh.points[support.nodes[own]], nodal))
+            nodal = support.nodal[own, 2:]
+            parts.append((response.mesh.points[support.nodes[own]], nodal))
         points, actions = map(np.concatenate, zip(*parts, strict=True))
         moments = actions[:, 0] * cross(axis, points - origin) + actions[:, 1:] @ axis
         return float(actions[:, 0].sum()), float(moments.sum())
 
     def _pressures(self, response: Response) -> tuple[Floats, Floats]:
-        solution = response.solution
-        natural, weights = TRIANGLE.rule(6 if solution.bedding.any() else 2)
+        problem, linear = response.problem, response.state.loads.pressures
+        natural, weights = TRIANGLE.rule(
+            problem.space.element.degrees.mass if problem.foundations else 2
+        )
         points = (TRIANGLE.linear(natural)[:, 0] @ self.triangles).reshape(-1, 2)
         cells, pressures = self.cells.repeat(len(weights)), np.zeros(len(points))
-        for case, linear in solution.pressures.items():
-            if factor := response.factors[case]:
-                reach = points - solution.mesh.corners[cells, 0]
-                pressures += factor * (linear[cells, 0] + dot(linear[cells, 1:], reach))
-        if len(bedded := np.flatnonzero(solution.bedding[cells])):
+        if linear is not None:
+            reach = points - problem.mesh.corners[cells, 0]
+            pressures += linear[cells, 0] + dot(linear[cells, 1:], reach)
+        if problem.moduli is not None and len(bedded := np.flatnonzero(problem.moduli[cells])):
             w = response.deflection(cells[bedded], points[bedded])
-            pressures[bedded] -= solution.bedding[cells[bedded]] * w
+            pressures[bedded] -= problem.moduli[cells[bedded]] * w
         forces = pressures * np.outer(2 * triangle_areas(self.triangles), weights).ravel()
         return points, np.outer(forces, [1, 0, 0])
 
     def _concentrated(self, response: Response) -> tuple[Floats, Floats]:
-        loads, mesh = response.solution.concentrated, response.solution.mesh
+        loads, mesh = response.state.loads.concentrated, response.mesh
         shares = self.has_node[mesh.cells[loads.cells, 0]].astype(float)
         near = np.flatnonzero(self.is_crossed[loads.cells])
         start, end, points = self.line[:-1], self.line[1:], loads.points[near, None]
@@ -80,16 +81,16 @@ class FreeBody:
         # A point that stands for a stretch of a line load is shared between the sides.
         widths = np.abs(dot(loads.extents[near], is_nearest @ rightwards))
         shares[near] = np.clip(0.5 + depths / (widths + mesh.round_off), 0, 1)
-        fz, my, minus_mx = loads.actions.T[:3] * shares * response.factors[loads.cases]
+        fz, my, minus_mx = loads.actions.T[:3] * shares
         return loads.points, np.column_stack([fz, -minus_mx, my])
 
 
-def free_body(solution: Solution, line: Floats, pieces: ClippedLine) -> FreeBody | None:
+def free_body(evaluator: Evaluator, line: Floats, pieces: ClippedLine) -> FreeBody | None:
     """None unless the line parts the plate, and crosses no support while it does."""
-    mesh = solution.mesh
+    mesh = evaluator.problem.mesh
     path = _beside(mesh, line, pieces)
     edges, legs, fractions, is_leaving = _crossings(mesh, path)
-    if not len(edges) or _crosses_support(solution, edges):
+    if not len(edges) or _crosses_support(evaluator, edges):
         return None
     is_cut = np.bincount(edges, minlength=len(mesh.edges)) % 2 == 1
     part = components(len(mesh.points), mesh.edges[~is_cut])
@@ -157,14 +158,12 @@ def _crossings(mesh: PlateMesh, path: Floats) -> tuple[Ints, Ints, Floats, Bools
     return edges[meets], legs[meets], first[meets] / (first - last)[meets], last[meets] > 0
 
 
-def _crosses_support(solution: Solution, edges: Ints) -> bool:
+def _crosses_support(evaluator: Evaluator, edges: Ints) -> bool:
     """Whether a support's force is spread over both ends of an edge, so has no one side."""
-    ends = solution.mesh.edges[edges]
-    for support in solution.supports:
-        forces = np.abs(support.nodal[:, 2]).max(axis=1)
-        if np.isin(ends, support.nodes[forces > 1e-9 * forces.max(initial=0)]).all(axis=1).any():
-            return True
-    return bool(solution.jumps.is_wall[edges].any())
+    ends = evaluator.problem.mesh.edges[edges]
+    if any(np.isin(ends, nodes).all(axis=1).any() for nodes in evaluator.supports.carrying_nodes):
+        return True
+    return bool(evaluator.jumps.is_wall[edges].any())
 
 
 def _rim_of_crossed_cells(

@@ -1,31 +1,37 @@
 """The lines across which moments, shear forces or stresses may jump."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from plate_plugin.arrays import Ints, cross
+from plate_plugin.arrays import Bools, Ints, cross
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.supports import ALL_CONDITIONS
-from plate_plugin.problem.loads import Loading
 from plate_plugin.problem.places import Pieces
-from plate_plugin.problem.problem import Structure
-from plate_plugin.solvers.state import Jumps
+from plate_plugin.problem.problem import Problem
 
 
-def jumps(structure: Structure, loading: Loading) -> Jumps:
-    plate, mesh = structure.plate, structure.plate.mesh
+class Jumps(NamedTuple):
+    is_barrier: Bools  # by edge: nothing is smoothed across it
+    is_crossed: Bools  # by cell: a line load runs through it, so its own strains are poor
+    is_wall: Bools  # by edge: w is held along it
+
+
+def jumps(problem: Problem) -> Jumps:
+    plate, mesh = problem.plate, problem.plate.mesh
     left, right = mesh.edge_cells.T
-    is_barrier = structure.held_edges(*ALL_CONDITIONS)
-    by_cell = [plate.space.section_of_cell, *(bed.moduli for bed in structure.beds)]
+    is_barrier = problem.held_edges(*ALL_CONDITIONS)
+    by_cell = [plate.space.section_of_cell, *(bed.moduli for bed in problem.foundations)]
     for values in by_cell if plate.temperatures is None else [*by_cell, plate.temperatures]:
         is_barrier |= (values[left] != values[right]).reshape(len(left), -1).any(axis=1)
-    for rib in structure.ribs:
+    for rib in problem.ribs:
         is_barrier[rib.edges] = True
 
     is_crossed = np.zeros(len(mesh.cells), dtype=bool)
-    for pieces in [*structure.springs.lines.values(), *(line for _, line in loading.lines)]:
+    for pieces in [*problem.springs.lines.values(), *(line for _, line in problem.loading.lines)]:
         is_barrier[_parting_edges(mesh, pieces)] = True
         is_crossed[pieces.cells[pieces.edges(mesh) < 0]] = True
-    return Jumps(is_barrier & (right >= 0), is_crossed, structure.held_edges("w"))
+    return Jumps(is_barrier & (right >= 0), is_crossed, problem.held_edges("w"))
 
 
 def _parting_edges(mesh: PlateMesh, pieces: Pieces) -> Ints:

@@ -1,16 +1,13 @@
-"""Forces along ribs and walls."""
+"""Diagrams along lines, and the forces along ribs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, length
-from plate_plugin.post.response import Response
-from plate_plugin.solvers.state import RibForces, SupportForces
-from plate_plugin.spec import Point
-
-RESULTANTS = ("fx", "fy", "fz", "mx", "my", "mz")
+from plate_plugin.problem.ribs import RibForces, RibLine
+from plate_plugin.solvers.state import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,63 +25,27 @@ class Diagram:
         return self.values[name]
 
 
-@dataclass(frozen=True, eq=False)
-class Reaction:
-    """What a support exerts on the plate. Moments are about `at`, the support's own centre."""
-
-    fx: float
-    fy: float
-    fz: float
-    mx: float
-    my: float
-    mz: float
-    at: Point
-    along: Diagram | None = None  # `fz` per length of a support on edges
-    columns: tuple["Reaction", ...] = ()  # one by one, of a support on several points
-    # The mesh's nodes that it acts on, and fx, fy, fz, mx and my at each. A foundation has none.
-    nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=int), repr=False)
-    nodal: Floats = field(default_factory=lambda: np.empty((0, 5)), repr=False)
-
-
 def diagram(points: Floats, values: dict[str, Floats]) -> Diagram:
     lengths = length(points[:, 1] - points[:, 0])
     ends = np.cumsum(lengths)
     return Diagram(points, np.column_stack([ends - lengths, ends]), values)
 
 
-def reaction(response: Response, support: SupportForces) -> Reaction:
-    nodal, along = response.combined(support.nodal), None
-    if len(support.pairs):
-        points = response.solution.mesh.points[support.pairs]
-        ends = np.searchsorted(support.nodes, support.pairs)
-        shares = np.bincount(ends.ravel(), length(points[:, 1] - points[:, 0]).repeat(2) / 2)
-        along = diagram(points, {"fz": nodal[ends, 2] / shares[ends]})
-    columns: tuple[Reaction, ...] = ()
-    if support.is_columns and len(support.nodes) > 1:
-        places = response.solution.mesh.points[support.nodes].tolist()
-        columns = tuple(
-            Reaction(fx, fy, fz, mx, my, 0.0, (x, y))
-            for (fx, fy, fz, mx, my), (x, y) in zip(nodal.tolist(), places, strict=True)
-        )
-    fx, fy, fz, mx, my, mz = response.combined(support.resultant).tolist()
-    x, y = support.centre.tolist()
-    return Reaction(fx, fy, fz, mx, my, mz, (x, y), along, columns, support.nodes, nodal)
-
-
-def rib_diagram(response: Response, ribs: Sequence[RibForces]) -> Diagram:
+def rib_diagram(state: State, ribs: Sequence[RibLine]) -> Diagram:
     """N, V, M and T along ribs that share a name, one after the other."""
-    forces = [rib_forces(response, rib) for rib in ribs]
-    ends = response.solution.mesh.points[np.concatenate([rib.pairs for rib in ribs])]
-    return diagram(ends, {name: np.concatenate([own[name] for own in forces]) for name in "NVMT"})
+    forces = [rib_forces(state, rib) for rib in ribs]
+    ends = ribs[0].plate.mesh.points[np.concatenate([rib.pairs for rib in ribs])]
+    return diagram(ends, {n: np.concatenate([getattr(own, n) for own in forces]) for n in "NVMT"})
 
 
-def rib_forces(response: Response, rib: RibForces) -> dict[str, Floats]:
-    """N, V, M and T at both ends of each segment."""
-    lengths = length(np.diff(response.solution.mesh.points[rib.pairs], axis=1)[:, 0])
-    forces = {name: response.combined(getattr(rib, name)) for name in "NVMT"}
-    for name in "VT" if rib.is_thin else "NVMT":
-        forces[name] = _from_means(forces[name], lengths, rib.pairs)
-    return forces
+def rib_forces(state: State, rib: RibLine) -> RibForces:
+    """The forces at both ends of each segment."""
+    lengths = length(np.diff(rib.plate.mesh.points[rib.pairs], axis=1)[:, 0])
+    forces = rib.forces(state.dofs, state.temperatures)
+    names = "VT" if rib.is_thin else "NVMT"
+    return forces._replace(
+        **{n: _from_means(getattr(forces, n), lengths, rib.pairs) for n in names}
+    )
 
 
 def rate_along(ends: Floats, lengths: Floats, pairs: Ints) -> Floats:

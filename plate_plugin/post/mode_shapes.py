@@ -5,26 +5,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
+from plate_plugin.diagnostics.diagnostic import Diagnostic, sentences
 from plate_plugin.elements.protocol import BENDING, MEMBRANE, Field
 from plate_plugin.hooks import Displayed
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.model import ElementName, Model, Theory
 from plate_plugin.post.fields import motion_fields
-from plate_plugin.solvers.state import Interpolation
+from plate_plugin.problem.problem import Problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Shapes(Displayed):
     """Shapes are counted from zero, and scaled so that the largest displacement is +1."""
 
-    model: Model
-    mesh: PlateMesh
-    element: ElementName
-    unknowns: int
-    warnings: tuple[str, ...]
-    section_of_cell: Ints  # each cell's index in `model.sections`
-    _interpolation: Interpolation
+    problem: Problem
+    diagnostics: tuple[Diagnostic, ...]  # the warnings as typed values
     _values: Floats  # (dof, shape)
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def mesh(self) -> PlateMesh:
+        return self.problem.mesh
+
+    @property
+    def element(self) -> ElementName:
+        return self.problem.plate.element
+
+    @property
+    def unknowns(self) -> int:
+        return self.problem.unknowns
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return sentences(self.diagnostics)
+
+    @property
+    def section_of_cell(self) -> Ints:
+        """Each cell's index in `model.sections`."""
+        return self.problem.plate.model_sections
 
     def __len__(self) -> int:
         return int(self._values.shape[1])
@@ -35,17 +56,17 @@ class Shapes(Displayed):
 
     def nodal(self, index: int) -> dict[str, Floats]:
         """A shape's w, rx and ry, and u and v if it has them, at the mesh's nodes."""
-        motion = self._interpolation.at_nodes(BENDING + MEMBRANE, self._values[:, [index]])
-        return motion_fields(motion[:, :, 0], self._interpolation.has_membrane)
+        motion = self.problem.space.at_nodes(BENDING + MEMBRANE, self._values[:, [index]])
+        return motion_fields(motion[:, :, 0], self.problem.space.has_membrane)
 
     def in_cells(self, index: int, cells: Ints, points: Floats) -> dict[str, Floats]:
         """The same at points (n, 2) whose cells are known."""
         fields: list[Field] = ["deflection", "tilt"]
-        if self._interpolation.has_membrane:
+        if self.problem.space.has_membrane:
             fields.append("displacement")
-        motion = self._interpolation.at_points(fields, cells, points, self._values[:, [index]])
+        motion = self.problem.space.at_points(fields, cells, points, self._values[:, [index]])
         return motion_fields(
-            np.pad(motion[:, :, 0], ((0, 0), (0, 2))), self._interpolation.has_membrane
+            np.pad(motion[:, :, 0], ((0, 0), (0, 2))), self.problem.space.has_membrane
         )
 
 

@@ -1,77 +1,148 @@
 """The forces of the supports, sorted by the names that the model gives them."""
 
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Floats, Ints, first_appearances, length
+from plate_plugin.errors import as_point
+from plate_plugin.fem.assembly import sparse_rows
+from plate_plugin.post.lines import Diagram, diagram
 from plate_plugin.problem.dirichlet import NO_SUPPORT
-from plate_plugin.problem.problem import Structure
+from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.rigid import moved
-from plate_plugin.solvers.state import SupportForces
+from plate_plugin.solvers.state import State
+from plate_plugin.spec import Point
+
+RESULTANTS = ("fx", "fy", "fz", "mx", "my", "mz")
+# The dofs that a node's fx, fy, fz, mx and my work on, with their signs.
+_NODAL = (("u", 1), ("v", 1), ("w", 1), ("tilt_y", -1), ("tilt_x", 1))
 
 
-def support_forces(
-    structure: Structure, values: Floats, reactions: Floats
-) -> tuple[SupportForces, ...]:
-    """`reactions` are the rigid supports' forces on the dofs."""
-    plate, holds, springs = structure.plate, structure.constraints.holds, structure.springs
-    mesh, space = plate.mesh, plate.space
-    centre, motions = structure.centre, structure.motions
+@dataclass(frozen=True, eq=False)
+class Reaction:
+    """What a support exerts on the plate. Moments are about `at`, the support's own centre."""
 
-    # Every held condition and every spring is a row with a force.
-    rows = sparse.vstack([holds.matrix, springs.matrix], format="csr")
-    stretches = springs.matrix @ values
-    forces = np.vstack(
-        [structure.constraints.multipliers(reactions), -springs.stiffnesses[:, None] * stretches]
-    )
-    names = list(dict.fromkeys(plate.model.support_names))
-    name_of_owner = np.array([names.index(name) for name in plate.model.support_names])
-    owners = np.concatenate([holds.owners, springs.owners])
-    name_of_row = np.where(owners == NO_SUPPORT, -1, name_of_owner[owners])
-
-    resultants = np.zeros((len(names) + 1, 6, values.shape[1]))
-    np.add.at(resultants, name_of_row, (rows @ motions).toarray()[:, :, None] * forces[:, None])
-    for bed in structure.beds:
-        resultants[name_of_owner[bed.owner]] -= motions.T @ (bed.stiffness @ values)
-
-    rows.eliminate_zeros()
-    entries = rows.tocoo()
-    component, sign = np.full(space.size, -1), np.ones(space.size)
-    for column, name in enumerate(("u", "v", "w", "tilt_y", "tilt_x")):
-        if name in space.names:
-            dofs = space.number(name, np.arange(len(mesh.points)))
-            component[dofs], sign[dofs] = column, -1 if name == "tilt_y" else 1
-    name_of_entry = np.where(component[entries.col] < 0, -1, name_of_row[entries.row])
-
-    found = []
-    for index, name in enumerate(names):
-        supports = np.flatnonzero(name_of_owner == index)
-        own_centre, pairs = _extent(structure, supports)
-        is_columns = all(_is_on_nodes(structure, owner) for owner in supports.tolist())
-        is_own = name_of_entry == index
-        row, dof, factor = entries.row[is_own], entries.col[is_own], entries.data[is_own]
-        nodes = np.union1d(space.site_of_dof[dof], pairs)
-        nodal = np.zeros((len(nodes), 5, values.shape[1]))
-        where = np.searchsorted(nodes, space.site_of_dof[dof]), component[dof]
-        np.add.at(nodal, where, (sign[dof] * factor)[:, None] * forces[row])
-        resultant = moved(resultants[index], own_centre - centre)
-        found.append(SupportForces(name, own_centre, resultant, pairs, nodes, nodal, is_columns))
-    return tuple(found)
+    fx: float
+    fy: float
+    fz: float
+    mx: float
+    my: float
+    mz: float
+    at: Point
+    along: Diagram | None = None  # `fz` per length of a support on edges
+    columns: tuple["Reaction", ...] = ()  # one by one, of a support on several points
+    # The mesh's nodes that it acts on, and fx, fy, fz, mx and my at each. A foundation has none.
+    nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=int), repr=False)
+    nodal: Floats = field(default_factory=lambda: np.empty((0, 5)), repr=False)
 
 
-def _is_on_nodes(structure: Structure, owner: int) -> bool:
-    if owner in structure.springs.points:
-        return structure.plate.model.supports[owner].on is not None
-    return {group.dim for group in structure.held_groups[owner]} == {0}
+class Extent(NamedTuple):
+    """Where the supports of one name lie."""
+
+    name: str
+    centre: Floats
+    pairs: Ints  # the edges that they lie along
+    nodes: Ints  # where they act, in rising order; a foundation has none
+    is_columns: bool  # whether each of those nodes is a point support of its own
 
 
-def _extent(structure: Structure, owners: Ints) -> tuple[Floats, Ints]:
+class Supports:
+    """The linear maps from a state to its reactions. Each constraint and spring is a row."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, model, springs = problem, problem.model, problem.springs
+        rows = sparse.vstack([problem.constraints.rows.matrix, springs.matrix], format="csr")
+        rows.eliminate_zeros()
+        names = {name: index for index, name in enumerate(dict.fromkeys(model.support_names))}
+        self._name_of_owner = np.array([names[name] for name in model.support_names])
+        owners = np.concatenate([problem.constraint_owners, springs.owners])
+        self._name_of_row = np.where(owners == NO_SUPPORT, len(names), self._name_of_owner[owners])
+        self._row_resultants = (rows @ problem.motions).toarray()
+        motions = problem.motions.toarray() if problem.foundations else np.empty(0)
+        self._of_foundations = [own.internal_forces(motions).T for own in problem.foundations]
+
+        shares = self._nodal_shares(rows).tocoo()
+        name_of_share = self._name_of_row[shares.row]
+        self.extents: list[Extent] = []
+        self._nodal: list[sparse.csr_array] = []
+        for name, index in names.items():
+            owners = np.flatnonzero(self._name_of_owner == index)
+            centre, pairs = _extent(problem, owners)
+            own = np.flatnonzero(name_of_share == index)
+            node, component = np.divmod(shares.col[own], 5)
+            nodes = np.union1d(node, pairs)
+            where = 5 * np.searchsorted(nodes, node) + component, shares.row[own]
+            size = 5 * len(nodes), rows.shape[0]
+            self._nodal.append(sparse.csr_array((shares.data[own], where), size))
+            is_columns = all(_is_on_nodes(problem, owner) for owner in owners.tolist())
+            self.extents.append(Extent(name, centre, pairs, nodes, is_columns))
+
+    @cached_property
+    def carrying_nodes(self) -> list[Ints]:
+        """For each name, the nodes at which it can push along z."""
+        found = []
+        for extent, to_nodes in zip(self.extents, self._nodal, strict=True):
+            shares = abs(to_nodes).sum(axis=1)[2::5]
+            found.append(extent.nodes[shares > 1e-9 * shares.max(initial=0)])
+        return found
+
+    def reactions(self, state: State) -> dict[str, Reaction]:
+        problem = self._problem
+        forces = np.append(state.multipliers, problem.springs.forces(state.dofs))
+        totals = np.zeros((len(self.extents) + 1, 6))
+        np.add.at(totals, self._name_of_row, self._row_resultants * forces[:, None])
+        for foundation, rows in zip(problem.foundations, self._of_foundations, strict=True):
+            totals[self._name_of_owner[foundation.owner]] -= rows @ state.dofs[:, 0]
+        return {
+            extent.name: self._reaction(extent, total, (to_nodes @ forces).reshape(-1, 5))
+            for extent, total, to_nodes in zip(self.extents, totals, self._nodal, strict=False)
+        }
+
+    def _nodal_shares(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """What a unit force of each row puts on the nodes: (row, 5 node + component)."""
+        space = self._problem.space
+        nodes = np.arange(len(space.mesh.points))
+        dofs = np.column_stack([space.dof_map.number(name, nodes) for name, _ in _NODAL])
+        signs = np.array([sign for _, sign in _NODAL], dtype=float)
+        picking = sparse_rows(dofs.reshape(-1, 1), np.tile(signs, len(nodes))[:, None], space.size)
+        return sparse.csr_array(rows @ picking.T)
+
+    def _reaction(self, extent: Extent, total: Floats, nodal: Floats) -> Reaction:
+        problem, along = self._problem, None
+        if len(extent.pairs):
+            points = problem.mesh.points[extent.pairs]
+            ends = np.searchsorted(extent.nodes, extent.pairs)
+            shares = np.bincount(ends.ravel(), length(points[:, 1] - points[:, 0]).repeat(2) / 2)
+            along = diagram(points, {"fz": nodal[ends, 2] / shares[ends]})
+        columns: tuple[Reaction, ...] = ()
+        if extent.is_columns and len(extent.nodes) > 1:
+            places = problem.mesh.points[extent.nodes].tolist()
+            columns = tuple(
+                Reaction(fx, fy, fz, mx, my, 0.0, (x, y))
+                for (fx, fy, fz, mx, my), (x, y) in zip(nodal.tolist(), places, strict=True)
+            )
+        fx, fy, fz, mx, my, mz = moved(total, extent.centre - problem.centre).tolist()
+        at = as_point(extent.centre)
+        return Reaction(fx, fy, fz, mx, my, mz, at, along, columns, extent.nodes, nodal)
+
+
+def _is_on_nodes(problem: Problem, owner: int) -> bool:
+    if owner in problem.springs.points:
+        return problem.model.supports[owner].on is not None
+    return {group.dim for group in problem.held_groups[owner]} == {0}
+
+
+def _extent(problem: Problem, owners: Ints) -> tuple[Floats, Ints]:
     """The centroid of some supports' areas, or else lines, or else points; and their edges."""
-    plate, springs = structure.plate, structure.springs
+    plate, springs = problem.plate, problem.springs
     mesh = plate.mesh
-    groups = [group for owner in owners for group in structure.held_groups[owner]]
+    groups = [group for owner in owners for group in problem.held_groups[owner]]
     cells = [group.members for group in groups if group.dim == 2]
-    cells += [np.flatnonzero(bed.moduli) for bed in structure.beds if bed.owner in owners]
+    cells += [np.flatnonzero(bed.moduli) for bed in problem.foundations if bed.owner in owners]
     pairs = [np.empty((0, 2), dtype=int), *(group.members for group in groups if group.dim == 1)]
     ends = [mesh.points[part] for part in pairs]
     for pieces in (springs.lines[owner] for owner in owners if owner in springs.lines):

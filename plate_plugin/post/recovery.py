@@ -1,23 +1,27 @@
-"""Smooth strains and their gradients, from polynomials fitted over patches of cells.
+"""Superconvergent patch recovery: smooth strains and gradients from patches of cells.
 
 A vertex at an edge of the sheet sees cells on one side only, so it takes a deeper patch.
 Recovered strains have the axes (vertex, value and x and y derivative, row, case).
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Bools, Floats
-from plate_plugin.elements.protocol import CellMapping
-from plate_plugin.fem.reference import ReferenceCell
+from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.elements.protocol import BENDING, CORE, MEMBRANE
+from plate_plugin.elements.space import Space
+from plate_plugin.fem.mapping import CellMapping
+from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
 from plate_plugin.mesh.topology import hollow_curves
+from plate_plugin.post.fields import Deformation
+from plate_plugin.post.jumps import Jumps
 from plate_plugin.post.patches import fit, patches, reaches
 from plate_plugin.post.sheet import Sheet
 from plate_plugin.sections.law import rows_of
-from plate_plugin.solvers.state import Solution
 from plate_plugin.threads import one_thread
 
 _CROSSED_WEIGHT = 1e-7  # such a cell decides only what no other cell can
@@ -39,14 +43,47 @@ class _Method(NamedTuple):
     is_tapered: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class RecoveredFields:
+    """One state's motion, with `strains` (vertex, value and x and y derivative, row) recovered."""
+
+    space: Space
+    sheet: Sheet
+    dofs: Floats
+    strains: Floats
+
+    def at_vertices(self) -> Deformation:
+        at_nodes = self.space.at_nodes((*BENDING, *MEMBRANE, *CORE), self.dofs)[:, :, 0]
+        motion = at_nodes.take(self.sheet.nodes, axis=0)
+        motion[:, 5:] += motion[:, 1:3]
+        return Deformation(motion, self.strains, self.sheet.cell_areas)
+
+    def at_points(self, cells: Ints, points: Floats) -> Deformation:
+        sheet, is_triangle = self.sheet, self.space.mesh.is_triangle[cells]
+        strains, areas = np.empty((len(cells), *self.strains.shape[1:])), np.empty(len(cells))
+        for shape, is_shape in (TRIANGLE, is_triangle), (SQUARE, ~is_triangle):
+            if is_shape.any():
+                vertices = sheet.cells[cells[is_shape], : shape.sides]
+                at = CellMapping.at_positions(shape, sheet.points[vertices], points[is_shape])
+                linear, around = at.linear[:, 0, 0], self.strains[vertices]
+                strains[is_shape, 0] = np.einsum("pkd,pkdr->pr", blending(at)[:, 0], around)
+                strains[is_shape, 1:] = np.einsum("pk,pkdr->pdr", linear, around[:, :, 1:])
+                areas[is_shape] = np.sum(linear * sheet.cell_areas[vertices], axis=1)
+        motion, columns = np.zeros((len(cells), 7)), self.space.motion_columns
+        found = self.space.at_points(list(columns), cells, points, self.dofs)
+        motion[:, np.concatenate(list(columns.values()))] = found[:, :, 0]
+        return Deformation(motion, strains, areas)
+
+
 @one_thread
-def recover(solution: Solution, sheet: Sheet) -> Floats:
-    incidence, is_crossed = sheet.incidence, solution.jumps.is_crossed
+def recover(space: Space, jumps: Jumps, sheet: Sheet, values: Floats) -> Floats:
+    """Minimise Σ weight |polynomial - strain|² over the samples of each vertex's patch."""
+    incidence, is_crossed = sheet.incidence, jumps.is_crossed
     cell_weights = np.where(is_crossed, _CROSSED_WEIGHT, 1.0)
-    cases = solution.values.shape[1]
-    rows = len(rows_of(solution.interpolation.strains))
+    cases = values.shape[1]
+    rows = len(rows_of(space.strains))
     recovered = np.empty((len(sheet.nodes), 3, rows * cases))
-    for is_chosen, method in _methods(solution, sheet):
+    for is_chosen, method in _methods(_Sampler(space, jumps, values), sheet):
         lacks_cells = reaches(incidence, is_crossed, method.rings)
         for extra_ring in (0, 1):
             vertices = np.flatnonzero(is_chosen & (lacks_cells == extra_ring))
@@ -80,10 +117,10 @@ def blending(at: CellMapping) -> Floats:
     return at.linear[:, :, 0, :, None] * np.insert(reach / 2, 0, 1, axis=3)
 
 
-def _methods(solution: Solution, sheet: Sheet) -> Iterator[tuple[Bools, _Method]]:
+def _methods(sampler: "_Sampler", sheet: Sheet) -> Iterator[tuple[Bools, _Method]]:
     """How to fit at which vertices."""
-    sampler, incidence = _Sampler(solution), sheet.incidence
-    if not solution.interpolation.is_best_at_centres:
+    incidence = sheet.incidence
+    if sampler.space.element.superconvergence == "gauss_points":
         yield ~sheet.is_on_edge, _Method(lambda: sampler.inner, 3, rings=1, firmness=1e-9)
         yield sheet.is_on_edge, _Method(lambda: sampler.inner, 3, rings=2, firmness=1e-9)
         return
@@ -109,8 +146,8 @@ def _methods(solution: Solution, sheet: Sheet) -> Iterator[tuple[Bools, _Method]
 
 
 class _Sampler:
-    def __init__(self, solution: Solution) -> None:
-        self._solution = solution
+    def __init__(self, space: Space, jumps: Jumps, values: Floats) -> None:
+        self.space, self._jumps, self._values = space, jumps, values
 
     @cached_property
     def inner(self) -> _Samples:
@@ -127,7 +164,7 @@ class _Sampler:
         Neighbouring triangles point opposite ways and err in opposite senses. A patch around its
         vertex cancels that by itself; one on a single side of it does not.
         """
-        mesh, jumps = self._solution.mesh, self._solution.jumps
+        mesh, jumps = self.space.mesh, self._jumps
         if not mesh.is_triangle.any():
             return self.centres
         own, edges = np.arange(len(mesh.cells))[:, None], mesh.cell_edges[:, :3]
@@ -141,11 +178,11 @@ class _Sampler:
         return _Samples(points[cells, 0, 0][:, None], shares, shares @ strains[cells, 0])
 
     def _at(self, points_in: Callable[[ReferenceCell], Floats]) -> _Samples:
-        solution, mesh = self._solution, self._solution.mesh
-        found = list(solution.interpolation.strain_batches(points_in, solution.values))
-        count, rows, cases = found[0].strains.shape[1:]
+        mesh = self.space.mesh
+        found = list(self.space.sampled_strains(points_in, self._values))
+        count, rows, cases = found[0].values.shape[1:]
         points, strains = (np.empty((len(mesh.cells), count, size)) for size in (2, rows * cases))
         for batch in found:
             points[batch.cells] = mesh.corners[batch.cells, :1] + batch.at.positions
-            strains[batch.cells] = batch.strains.reshape(len(batch.cells), count, -1)
+            strains[batch.cells] = batch.values.reshape(len(batch.cells), count, -1)
         return _Samples(points[:, :, None], np.ones((len(points), count, 1)), strains)

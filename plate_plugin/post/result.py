@@ -1,19 +1,21 @@
 """The results of a static analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from plate_plugin.arrays import Floats, Ints
+from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark, sentences
 from plate_plugin.hooks import Displayed
 from plate_plugin.post.case import CaseResult, find_gauges
-from plate_plugin.post.checks import cautions
+from plate_plugin.post.checks import check_results
 from plate_plugin.post.envelope import Envelope
-from plate_plugin.post.response import Response, Smoothing
-from plate_plugin.sections.law import model_sections
-from plate_plugin.solvers.state import Solution
+from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.response import Response
+from plate_plugin.problem.problem import Problem
+from plate_plugin.solvers.state import State
 
 
 class Result(Displayed):
@@ -23,16 +25,14 @@ class Result(Displayed):
     a twin for each further side of a line where results jump.
     """
 
-    def __init__(self, solution: Solution) -> None:
-        model = solution.model
-        self.model, self.mesh = model, solution.mesh
-        self.theory, self.element = model.chosen_theory, solution.element
-        self.unknowns = solution.unknowns
-        self._smoothing = Smoothing(solution)
-        gauges = find_gauges(solution)
+    def __init__(self, problem: Problem, states: Mapping[str, State]) -> None:
+        self.problem, self.model, self.mesh = problem, problem.model, problem.mesh
+        self.theory, self.element = problem.model.chosen_theory, problem.plate.element
+        self.unknowns = problem.unknowns
+        self._evaluator = evaluator = Evaluator(problem, states)
+        gauges = find_gauges(evaluator)
         self.cases = {
-            name: CaseResult(name, Response(self._smoothing, model.weights(name)), gauges)
-            for name in (*model.cases, *model.combinations)
+            name: CaseResult(Response(evaluator, state), gauges) for name, state in states.items()
         }
 
     def __repr__(self) -> str:
@@ -60,25 +60,33 @@ class Result(Displayed):
 
     @property
     def points(self) -> Floats:
-        return self._smoothing.sheet.points
+        return self._evaluator.sheet.points
 
     @property
     def nodes(self) -> Ints:
         """The mesh's node at each of `points`."""
-        return self._smoothing.sheet.nodes
+        return self._evaluator.sheet.nodes
 
     @property
     def cells(self) -> Ints:
         """Each cell's corners among `points` (cell, 4); a triangle repeats its first."""
-        return self._smoothing.sheet.cells
+        return self._evaluator.sheet.cells
 
     @property
     def section_of_cell(self) -> Ints:
         """Each cell's index in `model.sections`."""
-        solution = self._smoothing.solution
-        return model_sections(solution.laws, solution.interpolation.section_of_cell)
+        return self.problem.plate.model_sections
 
     @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """The warnings as typed values."""
+        return (
+            *self.problem.warnings(is_loaded=True),
+            *map(Remark, self.model.warnings()),
+            *check_results(list(self.cases.values())),
+        )
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What to know before trusting the numbers."""
-        return (*self._smoothing.solution.warnings, *cautions(list(self.cases.values())))
+        return sentences(self.diagnostics)

@@ -1,210 +1,184 @@
-"""Rigid supports as linear conditions on the dofs, each belonging to one site."""
+"""Rigid supports as Dirichlet constraints on the dofs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
 
 import numpy as np
-from scipy import sparse
 
-from plate_plugin.arrays import Bools, Floats, Ints, dot, turned_left, unit
-from plate_plugin.elements.beam import DRILL
-from plate_plugin.elements.differences import DifferenceSpace, require_whole_sides
-from plate_plugin.elements.protocol import CORE, MEMBRANE, TILT, TWIST
+from plate_plugin.arrays import Bools, Floats, Ints, dot
+from plate_plugin.elements.protocol import (
+    ACROSS,
+    ALONG,
+    CORE,
+    DRILL,
+    MEMBRANE,
+    TILT,
+    TWIST,
+    WHOLE,
+    Component,
+    Field,
+    Held,
+)
 from plate_plugin.errors import InputError, blaming
-from plate_plugin.mesh.plate_mesh import Group
-from plate_plugin.mesh.turns import smoothed
+from plate_plugin.fem.assembly import sparse_rows
+from plate_plugin.fem.constraints import ConstraintRows
+from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.turns import edge_tangents, smoothed
 from plate_plugin.model.model import labelled
 from plate_plugin.model.supports import Support
+from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import Plate
 
 NO_SUPPORT = -1
 
-Vector: TypeAlias = Literal["tilt", "core_tilt", "displacement"]
-
-_DOFS_OF: dict[Vector, tuple[tuple[str, ...], ...]] = {
+_DOFS_OF: dict[Field, tuple[tuple[str, ...], ...]] = {
     "tilt": (TILT,),
     "core_tilt": (TILT, CORE),
     "displacement": (MEMBRANE,),
 }
-_AXES = {"rx": (0.0, 1.0), "ry": (1.0, 0.0), "u": (1.0, 0.0), "v": (0.0, 1.0)}
+_X, _Y = Component((1.0, 0.0)), Component((0.0, 1.0))
+_AXES = {"rx": _Y, "ry": _X, "u": _X, "v": _Y}
 _EDGE_ONLY = {"slope", "normal_slip", "tangent_slip", "normal", "tangent"}
 
 
-@dataclass(frozen=True, eq=False)
-class Holds:
-    """`matrix @ values = 0`. A row may reach beyond its own site, but then only to nodes."""
-
-    matrix: sparse.csr_array
-    sites: Ints
-    owners: Ints  # the index of each row's support
-
-
-def support_edges(plate: Plate, group: Group) -> Ints:
+def support_edges(mesh: PlateMesh, group: Group) -> Ints:
     """The edges that a support on this group holds: none for points, every one for an area."""
     if group.dim == 2:
-        return np.setdiff1d(plate.mesh.cell_edges[group.members], [-1])
-    return plate.finder.edges(group.members) if group.dim else np.empty(0, dtype=int)
+        return np.setdiff1d(mesh.cell_edges[group.members], [-1])
+    return Finder(mesh).edges(group.members) if group.dim else np.empty(0, dtype=int)
 
 
-def holds(plate: Plate, places: list[list[Group]]) -> Holds:
-    """The conditions of all supports, given the groups that each lies on."""
+def dirichlet_rows(plate: Plate, places: Sequence[Sequence[Group]]) -> tuple[ConstraintRows, Ints]:
+    """The constraints of all supports, on the groups that each lies on; and each row's support."""
     builder = _Builder(plate)
     for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
         with blaming(label):
             for group in places[owner]:
-                if isinstance(plate.space, DifferenceSpace):
-                    require_whole_sides(plate.space, group, support.conditions)
+                plate.space.require_support(group, support.conditions)
                 if group.dim:
-                    builder.hold_edges(owner, support, support_edges(plate, group))
+                    builder.hold_edges(owner, support, support_edges(plate.mesh, group))
                 else:
                     builder.hold_points(owner, support, group.members)
-    if plate.has_core:
+    if plate.space.has_core:
         builder.lock_solid_cores()
     return builder.finished()
 
 
-def _spans(held: list[Floats], direction: Floats) -> Bools:
-    """For each edge, whether holding these directions holds that one."""
-    spans = np.zeros(len(direction), dtype=bool)
-    for each in held:
-        spans |= (np.abs(dot(each, direction)) > 1 - 1e-9) | (np.abs(dot(each, held[0])) < 1 - 1e-9)
+def _spans(held: Sequence[Component], tangents: Floats) -> Bools:
+    """For each edge, whether holding these components holds the one across it."""
+    spans = np.zeros(len(tangents), dtype=bool)
+    for component in held:
+        direction = component.on(tangents)
+        spans |= np.abs(dot(direction, ACROSS.on(tangents))) > 1 - 1e-9
+        spans |= np.abs(dot(direction, held[0].on(tangents))) < 1 - 1e-9
     return spans
 
 
 @dataclass
 class _Builder:
     plate: Plate
-    # Batches of rows: owners, sites, and (row, entry) arrays of dofs and factors.
-    rows: list[tuple[Ints, Ints, Ints, Floats]] = field(default_factory=list)
-    ties: list[Holds] = field(default_factory=list)
+    rows: list[tuple[ConstraintRows, Ints]] = field(default_factory=list)  # with their owners
+    # Single dofs wait here, as a floor may stand on hundreds of columns: owners and entities.
+    dofs: dict[str, list[tuple[Ints, Ints]]] = field(default_factory=dict)
     # Components held at nodes wait here, as neighbouring supports may share a curve:
     # owners, nodes, each node's neighbour along its edge, and directions.
-    components: dict[Vector, list[tuple[Ints, Ints, Ints, Floats]]] = field(default_factory=dict)
+    components: dict[Field, list[tuple[Ints, Ints, Ints, Floats]]] = field(default_factory=dict)
 
     def hold_points(self, owner: int, support: Support, nodes: Ints) -> None:
-        held = support.conditions
-        if unfit := sorted((held - support.implied) & _EDGE_ONLY):
+        names = support.conditions
+        if unfit := sorted((names - support.implied) & _EDGE_ONLY):
             raise InputError(f"{unfit[0]!r} needs an edge, not a point; hold rx, ry, u or v there")
-        if "slope" in held:
-            held |= {"rx", "ry"}
-            if {"u", "v"} <= held:
-                self._add(owner, nodes, DRILL)
-        if "w" in held:
-            self._add(owner, nodes, "w")
-        for name in sorted(held & _AXES.keys()):
-            for vector in self._vectors(name):
-                self._queue(vector, owner, nodes, nodes, np.tile(_AXES[name], (len(nodes), 1)))
+        if "slope" in names:
+            names |= {"rx", "ry"}
+            if {"u", "v"} <= names:
+                self._hold_dofs(owner, nodes, DRILL)
+        held = self._held(names - _EDGE_ONLY)
+        self._hold_nodes(owner, nodes, nodes, np.zeros((len(nodes), 2)), held)
 
     def hold_edges(self, owner: int, support: Support, edges: Ints) -> None:
-        plate, held = self.plate, support.conditions
-        ends = plate.mesh.edges[edges]
-        along = unit(np.diff(plate.mesh.points[ends], axis=1)[:, 0])
-        across = turned_left(along)
-        directions: dict[Vector, list[Floats]] = {"tilt": [], "core_tilt": [], "displacement": []}
-
-        slipping: Vector = "core_tilt" if plate.has_core else "tilt"
-        if "w" in held:
-            self._add(owner, np.unique(ends), "w")
-            # A rectangle's w stays zero between two nodes only if its slopes there are.
-            if plate.element in ("acm", "bfs") or "tangent_slip" in held:
-                directions["tilt"].append(along)
-        by_edge: list[tuple[str, Vector, Floats]] = [
-            ("slope", "tilt", across),
-            ("normal_slip", slipping, across),
-            ("tangent_slip", slipping, along),
-            ("normal", "displacement", across),
-            ("tangent", "displacement", along),
-        ]
-        for name, vector, direction in by_edge:
-            if name in held:
-                directions[vector].append(direction)
-        for name in sorted(held & _AXES.keys()):
-            for vector in self._vectors(name):
-                directions[vector].append(np.tile(_AXES[name], (len(edges), 1)))
-        if not plate.has_membrane:
-            directions["displacement"].clear()
-
-        nodes, neighbours = ends.ravel(), ends[:, ::-1].ravel()
-        for vector, held_directions in directions.items():
-            for direction in held_directions:
-                self._queue(vector, owner, nodes, neighbours, direction.repeat(2, 0))
-        for direction in directions["displacement"]:
-            self._add_component(owner, plate.space.edge_sites(edges), direction, (MEMBRANE,))
+        mesh, space = self.plate.mesh, self.plate.space
+        ends, tangents = mesh.edges[edges], edge_tangents(mesh, edges)
+        held = self._held(support.conditions)
+        is_hard = "tangent_slip" in support.conditions or space.element.needs_slope_along_walls
+        if "deflection" in held and is_hard:
+            held["tilt"] = [ALONG, *(other for other in held.get("tilt", ()) if other != ALONG)]
+        self._hold_nodes(owner, ends.ravel(), ends[:, ::-1].ravel(), tangents.repeat(2, 0), held)
         # What is held across an edge has no rate along it either.
-        self._add(owner, np.unique(ends[_spans(directions["tilt"], across)]), TWIST)
-        self._add(owner, np.unique(ends[_spans(directions["displacement"], across)]), DRILL)
-        if plate.element == "bfs":
-            for direction in directions["core_tilt"]:
-                self._tie_core(owner, edges, direction)
+        rates: dict[Field, str] = {"tilt": TWIST, "displacement": DRILL}
+        for vector, name in rates.items():
+            self._hold_dofs(owner, ends[_spans(held.get(vector, ()), tangents)], name)
+
+        # Beside a solid section the core's tilt is the faces'.
+        cells = mesh.edge_cells[edges]
+        is_solid = np.any(~self._has_core(cells) & (cells >= 0), axis=1)
+        coreless: Held = {vector: own for vector, own in held.items() if vector != "core_tilt"}
+        for chosen, own in (edges[~is_solid], held), (edges[is_solid], coreless):
+            for rows in space.element.edge_constraints(space, chosen, own) if len(chosen) else ():
+                self.rows.append((rows, np.full(len(rows.entities), owner)))
 
     def lock_solid_cores(self) -> None:
         """A section that is no sandwich has no core to shear, which also binds its neighbours."""
-        space, mesh = self.plate.space, self.plate.mesh
+        dof_map, mesh = self.plate.space.dof_map, self.plate.mesh
         cells = np.flatnonzero(~self._has_core(np.arange(len(mesh.cells))))
-        edges = np.setdiff1d(mesh.cell_edges[cells], [-1])
-        for sites in np.unique(mesh.cells[cells]), space.edge_sites(edges), space.cell_sites(cells):
-            for name in CORE:
-                self._add(NO_SUPPORT, sites, name)
+        edges = dof_map.edge_entities(np.setdiff1d(mesh.cell_edges[cells], [-1]))
+        entities = np.concatenate([mesh.cells[cells].ravel(), edges, dof_map.cell_entities(cells)])
+        for name in CORE:
+            self._hold_dofs(NO_SUPPORT, entities, name)
 
-    def finished(self) -> Holds:
+    def finished(self) -> tuple[ConstraintRows, Ints]:
+        space = self.plate.space
+        for name, held in self.dofs.items():
+            owners, entities = map(np.concatenate, zip(*held, strict=True))
+            for mode in range(space.dof_map.modes(name)):
+                numbers = space.dof_map.number(name, entities, mode)
+                matrix = sparse_rows(numbers[numbers >= 0, None], np.ones(1), space.size)
+                rows = ConstraintRows(matrix, entities[numbers >= 0])
+                self.rows.append((rows, owners[numbers >= 0]))
         for vector, parts in self.components.items():
             owners, nodes, neighbours, directions = map(np.concatenate, zip(*parts, strict=True))
-            directions = smoothed(self.plate.mesh.points, nodes, neighbours, directions)
-            self._add_component(owners, nodes, directions, _DOFS_OF[vector])
-        size = self.plate.space.size
-        found = [Holds(sparse.csr_array((0, size)), np.empty(0, int), np.empty(0, int)), *self.ties]
-        # One sparse matrix for all rows of a width: a floor may stand on hundreds of columns.
-        for width in sorted({dofs.shape[1] for _, _, dofs, _ in self.rows}):
-            alike = [rows for rows in self.rows if rows[2].shape[1] == width]
-            owners, sites, dofs, factors = map(np.concatenate, zip(*alike, strict=True))
-            compressed = factors.ravel(), dofs.ravel(), np.arange(len(sites) + 1) * width
-            found.append(Holds(sparse.csr_array(compressed, (len(sites), size)), sites, owners))
-        return Holds(
-            sparse.vstack([part.matrix for part in found], format="csr"),
-            np.concatenate([part.sites for part in found]),
-            np.concatenate([part.owners for part in found]),
-        )
+            directions = smoothed(space.mesh.points, nodes, neighbours, directions)
+            rows = space.component_rows(_DOFS_OF[vector], nodes, directions)
+            self.rows.append((rows, owners[np.isin(nodes, rows.entities)]))
+        owners = np.concatenate([np.empty(0, dtype=int), *(owners for _, owners in self.rows)])
+        return ConstraintRows.stacked([rows for rows, _ in self.rows], space.size), owners
 
-    def _vectors(self, name: str) -> list[Vector]:
-        if name in MEMBRANE:
-            return ["displacement"] if self.plate.has_membrane else []
-        return ["tilt", "core_tilt"] if self.plate.has_core else ["tilt"]
+    def _held(self, names: frozenset[str]) -> dict[Field, list[Component]]:
+        """The components of the fields that these conditions hold."""
+        space = self.plate.space
+        slipping: Field = "core_tilt" if space.has_core else "tilt"
+        table: list[tuple[str, Field, Component]] = [
+            ("w", "deflection", WHOLE),
+            ("slope", "tilt", ACROSS),
+            ("normal_slip", slipping, ACROSS),
+            ("tangent_slip", slipping, ALONG),
+        ]
+        for name in "rx", "ry":
+            table += [(name, "tilt", _AXES[name]), (name, slipping, _AXES[name])]
+        if space.has_membrane:
+            table += [("normal", "displacement", ACROSS), ("tangent", "displacement", ALONG)]
+            table += [(name, "displacement", _AXES[name]) for name in MEMBRANE]
+        held: dict[Field, list[Component]] = {}
+        for name, vector, component in table:
+            if name in names:
+                held.setdefault(vector, []).append(component)
+        return held
 
     def _has_core(self, cells: Ints) -> Bools:
         has_core = np.array([law.has_core for law in self.plate.laws])
         return has_core[self.plate.space.section_of_cell[cells]]
 
-    def _tie_core(self, owner: int, edges: Ints, direction: Floats) -> None:
-        """Hold the core's tilt at the middle of each edge, where it follows the nodes' dofs."""
-        mesh, space = self.plate.mesh, self.plate.space
-        cells = mesh.edge_cells[edges]
-        is_free = np.all(self._has_core(cells) | (cells < 0), axis=1)
-        edges, middles = edges[is_free], mesh.points[mesh.edges[edges[is_free]]].mean(axis=1)
-        matrix = space.rows("core_tilt", cells[is_free, 0], middles, direction[is_free])
-        self.ties.append(Holds(matrix, space.edge_sites(edges), np.full(len(edges), owner)))
-
-    def _queue(
-        self, vector: Vector, owner: int, nodes: Ints, neighbours: Ints, directions: Floats
+    def _hold_nodes(
+        self, owner: int, nodes: Ints, neighbours: Ints, tangents: Floats, held: Held
     ) -> None:
-        rows = np.full(len(nodes), owner), nodes, neighbours, directions
-        self.components.setdefault(vector, []).append(rows)
+        for vector, components in held.items():
+            if vector == "deflection":
+                self._hold_dofs(owner, nodes, "w")
+                continue
+            for component in components:
+                rows = np.full(len(nodes), owner), nodes, neighbours, component.on(tangents)
+                self.components.setdefault(vector, []).append(rows)
 
-    def _add(self, owner: int, sites: Ints, name: str) -> None:
-        """Hold the dof of this name on those of the sites that have one."""
-        dofs = self.plate.space.number(name, sites)
-        sites, dofs = sites[dofs >= 0], dofs[dofs >= 0, None]
-        self.rows.append((np.full(len(sites), owner), sites, dofs, np.ones(dofs.shape)))
-
-    def _add_component(
-        self,
-        owners: int | Ints,
-        sites: Ints,
-        directions: Floats,
-        terms: tuple[tuple[str, ...], ...],
-    ) -> None:
-        """Hold a component of the sum of vectors, each given by the names of its x and y."""
-        number = self.plate.space.number
-        dofs = np.column_stack([number(name, sites) for names in terms for name in names])
-        # Round-off in the coordinates must not couple x and y on an edge along an axis.
-        factors = np.tile(np.where(np.abs(directions) < 1e-9, 0, directions), len(terms))
-        self.rows.append((np.broadcast_to(owners, sites.shape), sites, dofs, factors))
+    def _hold_dofs(self, owner: int, entities: Ints, name: str) -> None:
+        """Hold the dofs of this name on those of the entities that have any."""
+        entities = np.unique(entities)
+        self.dofs.setdefault(name, []).append((np.full(len(entities), owner), entities))

@@ -7,12 +7,13 @@ from scipy import sparse
 
 from plate_plugin.arrays import Floats, Ints, turned_left
 from plate_plugin.elements.protocol import Field
+from plate_plugin.elements.space import Space
 from plate_plugin.errors import blaming
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.mesh.locate import cells_at
 from plate_plugin.model.model import labelled
 from plate_plugin.model.supports import Foundation, Spring
-from plate_plugin.problem.places import Pieces
+from plate_plugin.problem.places import Finder, Found, Pieces
 from plate_plugin.problem.plate import Plate
 
 
@@ -27,20 +28,35 @@ class Springs:
     points: dict[int, Floats]
 
     def stiffness(self) -> Symmetric:
+        """Σ k rowᵀ row"""
         return Symmetric.of_rows(self.matrix, self.stiffnesses)
+
+    def forces(self, values: Floats) -> Floats:
+        """The force -k stretch of each spring on the plate."""
+        forces: Floats = -self.stiffnesses[:, None] * (self.matrix @ values)
+        return forces
 
 
 @dataclass(frozen=True, eq=False)
 class Winkler:
-    """A foundation: its stiffness per area under each cell, and its matrix."""
+    """A Winkler foundation, which pushes with p = -k w. `moduli` is k under each cell."""
 
+    space: Space
     owner: int
     moduli: Floats
-    stiffness: Symmetric
+
+    def internal_forces(self, values: Floats) -> Floats:
+        """∫ Nᵀ k w dA"""
+        return self.space.work(
+            ["deflection"],
+            lambda batch, w: self.moduli[batch.cells, None, None, None] * w,
+            self.space.element.degrees.mass,
+            values,
+        )
 
 
 def springs(plate: Plate) -> Springs:
-    mesh, finder = plate.mesh, plate.finder
+    mesh, finder = plate.mesh, Finder(plate.mesh)
     lines: dict[int, Pieces] = {}
     points: dict[int, Floats] = {}
     # By field: owners, cells, points, the direction of each spring, and its stiffness.
@@ -62,7 +78,7 @@ def springs(plate: Plate) -> Springs:
         with blaming(label):
             if finder.dimension(support) == 1:
                 lines[owner] = finder.pieces(support)
-                rule, along = lines[owner].quadrature()
+                rule, along = lines[owner].quadrature(plate.space.element.degrees.piece)
                 add(*rule, [turned_left(along)])
                 continue
             where = finder.points(support.on) if support.on is not None else np.array([support.at])
@@ -81,18 +97,13 @@ def springs(plate: Plate) -> Springs:
     return Springs(matrix, np.concatenate(stiffnesses), np.concatenate(owners), lines, points)
 
 
-def beds(plate: Plate) -> list[Winkler]:
+def foundations(plate: Plate) -> Found[tuple[Winkler, ...]]:
     found = []
     for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
         if isinstance(support, Foundation):
-            moduli = np.zeros(len(plate.mesh.cells))
             with blaming(label):
-                moduli[plate.finder.cells(support, label)] = support.k
-            found.append(Winkler(owner, moduli, _bed_stiffness(plate, moduli)))
-    return found
-
-
-def _bed_stiffness(plate: Plate, moduli: Floats) -> Symmetric:
-    return plate.space.integral(
-        ["deflection"], lambda batch, _: moduli[batch.cells, None, None, None], degree=6
-    )
+                cells, warnings = Finder(plate.mesh).cells(support, label)
+            moduli = np.zeros(len(plate.mesh.cells))
+            moduli[cells] = support.k
+            found.append(Found(Winkler(plate.space, owner, moduli), warnings))
+    return Found.together(found)

@@ -1,167 +1,215 @@
-"""Loads as consistent forces on the dofs, wherever they fall on the mesh."""
+"""Loads on the mesh, wherever they fall, and the consistent forces that they put on the dofs."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, turned_left
+from plate_plugin.arrays import Floats, Ints, turned_left
+from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.elements.protocol import Field
-from plate_plugin.elements.space import scatter, transposed_sum
 from plate_plugin.errors import blaming
+from plate_plugin.fem.assembly import transposed_sum
 from plate_plugin.mesh.clip import Cover
 from plate_plugin.mesh.locate import cells_at, locate
-from plate_plugin.model.loads import Force, LineLoad, Load, PointLoad, Pressure, SelfWeight
+from plate_plugin.mesh.plate_mesh import Group
+from plate_plugin.model.loads import Force, LineLoad, PointLoad, Pressure, SelfWeight
 from plate_plugin.model.model import labelled
-from plate_plugin.problem.places import Pieces, Quadrature
+from plate_plugin.problem.places import Finder, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
 from plate_plugin.problem.ribs import RibLine
-from plate_plugin.solvers.state import Concentrated
 
 _NO_DIRECTION = np.zeros(2)
 
 
-@dataclass(eq=False)
+class Concentrated(NamedTuple):
+    """Loads at points, among them the quadrature points of lines and of cut cells."""
+
+    cells: Ints
+    points: Floats
+    actions: Floats  # fz, the moments that work on tilt x and y, then fx and fy
+    extents: Floats  # the stretch of a line that each stands for, as a vector
+
+    @classmethod
+    def joined(cls, parts: Sequence["Concentrated"]) -> "Concentrated":
+        nothing = cls(np.empty(0, int), np.empty((0, 2)), np.empty((0, 5)), np.empty((0, 2)))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """What acts on the plate in one case or combination, apart from movements of its supports."""
+
+    factors: Mapping[str, float]  # on the load cases that act
+    pressures: Floats | None  # on whole cells (cell, 3): at the first corner, and the gradient
+    concentrated: Concentrated  # all the other forces
+    temperatures: Floats | None  # (cell, top and bottom)
+
+
+@dataclass(frozen=True, eq=False)
 class Loading:
-    """The forces and pressures of a model, laid out on its mesh."""
+    """The loads of a model, case by case, and the places where they lie."""
 
-    plate: Plate
-    ribs: Sequence[RibLine]
-    with_self_weight: bool = True
-    # By case, the pressure on whole cells: at the cell's first corner, and its gradient.
-    pressures: dict[int, Floats] = field(default_factory=dict)
-    # Everything else, reduced to quadrature points.
-    sampled: list[Concentrated] = field(default_factory=list)
-    point_loads: list[Concentrated] = field(default_factory=list)
-    lines: list[tuple[int, Pieces]] = field(default_factory=list)
+    cases: Mapping[str, Loads]
+    point_loads: Mapping[str, Floats]  # the points, by case
+    lines: Sequence[tuple[str, Pieces]]  # of line loads, each with its case
+    groups: Sequence[Sequence[Group]]  # for each load, the groups that it names
+    warnings: tuple[Diagnostic, ...]
 
-    def __post_init__(self) -> None:
-        model = self.plate.model
-        case_numbers = {case: number for number, case in enumerate(model.cases)}
-        at_points = []
-        for label, load in labelled("load", model.loads):
-            case = case_numbers[load.case]
-            if isinstance(load, PointLoad) and load.at is not None:
-                at_points.append((label, case, load))
-            else:
-                with blaming(label):
-                    self._add(label, case, load)
-        if at_points:
-            self._add_at_points(*zip(*at_points, strict=True))
-
-    def forces(self) -> Floats:
-        """The forces on the dofs (dof, case)."""
-        space = self.plate.space
-        forces = np.zeros((space.size, len(self.plate.model.cases)))
-        if self.pressures:
-            self._integrate_pressures(forces)
-        cases, cells, points, actions, _ = self.concentrated()
-        kinds: list[tuple[Field, Floats]] = [
-            ("deflection", actions[:, :1]),
-            (self.plate.loaded_tilt, actions[:, 1:3]),
-            ("displacement", actions[:, 3:]),
+    def combined(self, factors: Mapping[str, float]) -> Loads:
+        terms = [(factor, self.cases[case]) for case, factor in factors.items() if factor]
+        pressures = [f * own.pressures for f, own in terms if own.pressures is not None]
+        heat = [f * own.temperatures for f, own in terms if own.temperatures is not None]
+        scaled = [
+            own.concentrated._replace(actions=f * own.concentrated.actions) for f, own in terms
         ]
-        for name, action in kinds:
-            acts = np.flatnonzero(action.any(axis=1))
-            for run, dofs, operator in space.point_operators([name], cells[acts], points[acts]):
-                work = np.einsum("pc,pcf->pf", action[acts[run]], operator)
-                np.add.at(forces, (dofs, cases[acts[run], None]), work)
-        return forces
-
-    def concentrated(self) -> Concentrated:
-        """All but the pressures on whole cells."""
-        indices, vectors = np.empty(0, int), np.empty((0, 2))
-        nothing = Concentrated(indices, indices, vectors, np.empty((0, 5)), vectors)
-        parts = zip(nothing, *self.sampled, *self.point_loads, strict=True)
-        return Concentrated(*map(np.concatenate, parts))
-
-    def _integrate_pressures(self, forces: Floats) -> None:
-        space, cases = self.plate.space, list(self.pressures)
-        found = np.zeros((space.size, len(cases)))
-        for batch in space.batches:
-            points, weights = batch.shape.rule(4)
-            at = batch.mapping(points)
-            deflection = space.elements[batch.section].operator("deflection", at)
-            basis = np.insert(at.positions, 0, 1, axis=2) * (at.jacobian * weights)[..., None]
-            pressures = np.stack([self.pressures[case][batch.cells] for case in cases], axis=2)
-            work = transposed_sum(deflection, basis[:, :, None]) @ pressures
-            scatter(found, batch.dofs, work)
-        forces[:, cases] += found
-
-    def _add(self, label: str, case: int, load: Load) -> None:
-        finder = self.plate.finder
-        if isinstance(load, Pressure):
-            self._add_pressure(case, load, finder.cover(load, label))
-        elif isinstance(load, SelfWeight) and self.with_self_weight:
-            self._add_weight(case, load.gz, finder.cover(load, label))
-        elif isinstance(load, LineLoad):
-            pieces = finder.pieces(load)
-            self.lines.append((case, pieces))
-            rule, along = pieces.quadrature()
-            self._add_sampled(case, rule, _actions([load]), along)
-        elif isinstance(load, PointLoad) and load.on is not None:
-            points = finder.points(load.on)
-            cases, actions = np.full(len(points), case), _actions([load]).repeat(len(points), 0)
-            self.point_loads.append(
-                Concentrated(cases, locate(finder.mesh, points), points, actions, 0 * points)
-            )
-
-    def _add_at_points(
-        self, labels: Sequence[str], cases: Sequence[int], loads: Sequence[PointLoad]
-    ) -> None:
-        points = np.array([load.at for load in loads])
-        cells = cells_at(self.plate.mesh, points, [f"{label}: at = " for label in labels])
-        self.point_loads.append(
-            Concentrated(np.array(cases), cells, points, _actions(loads), 0 * points)
+        return Loads(
+            {case: factor for case, factor in factors.items() if factor},
+            np.sum(pressures, axis=0) if pressures else None,
+            Concentrated.joined(scaled),
+            np.sum(heat, axis=0) if heat else None,
         )
 
-    def _add_pressure(self, case: int, load: Pressure, cover: Cover) -> None:
-        gradient = np.array(load.gradient)
-        rule = self.plate.finder.area_rule(cover, with_whole=callable(load.pz))
-        if not callable(load.pz):
-            whole = self._whole_cell_pressures(case)
-            whole[cover.whole, 0] += load.pz + self.plate.mesh.corners[cover.whole, 0] @ gradient
-            whole[cover.whole, 1:] += gradient
-        self._add_sampled(case, rule, load.values_at(rule.points)[:, None])
 
-    def _add_weight(self, case: int, gz: float, cover: Cover) -> None:
-        plate = self.plate
-        section = plate.space.section_of_cell
-        weights = np.zeros(len(plate.laws))
-        for index in np.unique(section[np.concatenate([cover.whole, cover.cells])]):
-            weights[index] = gz * plate.laws[index].inertia.mass
-        self._whole_cell_pressures(case)[cover.whole, 0] += weights[section[cover.whole]]
-        rule = plate.finder.area_rule(cover, with_whole=False)
-        self._add_sampled(case, rule, weights[section[rule.cells], None])
+def consistent_forces(plate: Plate, loads: Sequence[Loads]) -> Floats:
+    """f = ∫ Nᵀ p dA + Σ Nᵀ P: (dof, case)."""
+    space = plate.space
+    forces = np.zeros((space.size, len(loads)))
+    spread = {case: own.pressures for case, own in enumerate(loads) if own.pressures is not None}
+    if spread:
+        forces[:, list(spread)] = _of_pressures(plate, list(spread.values()))
+    cells, points, actions, _ = Concentrated.joined([own.concentrated for own in loads])
+    cases = np.repeat(np.arange(len(loads)), [len(own.concentrated.cells) for own in loads])
+    kinds: list[tuple[Field, Floats]] = [
+        ("deflection", actions[:, :1]),
+        (plate.loaded_tilt, actions[:, 1:3]),
+        ("displacement", actions[:, 3:]),
+    ]
+    for name, action in kinds:
+        acts = np.flatnonzero(action.any(axis=1))
+        for run, dofs, operator in space.point_operators([name], cells[acts], points[acts]):
+            work = dofs.signed(np.einsum("pc,pcf->pf", action[acts[run]], operator))
+            np.add.at(forces, (dofs.numbers, cases[acts[run], None]), work)
+    return forces
 
-        for rib in self.ribs:
+
+def _of_pressures(plate: Plate, pressures: Sequence[Floats]) -> Floats:
+    space = plate.space
+    forces = np.zeros((space.size, len(pressures)))
+    for batch in space.batches:
+        points, weights = batch.shape.rule(space.element.degrees.load)
+        at = batch.mapping(points)
+        deflection = space.elements[batch.section].operator("deflection", at)
+        basis = np.insert(at.positions, 0, 1, axis=2) * (at.jacobian * weights)[..., None]
+        own = np.stack([case[batch.cells] for case in pressures], axis=2)
+        batch.dofs.scatter(forces, transposed_sum(deflection, basis[:, :, None]) @ own)
+    return forces
+
+
+def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool = True) -> Loading:
+    model, finder = plate.model, Finder(plate.mesh)
+    layouts = {case: _Layout(plate, ribs) for case in model.cases}
+    at_points, lines, groups = [], [], []
+    warnings: tuple[Diagnostic, ...] = ()
+    for label, load in labelled("load", model.loads):
+        layout = layouts[load.case]
+        with blaming(label):
+            groups.append(finder.named(load))
+            if isinstance(load, Pressure) or (isinstance(load, SelfWeight) and with_self_weight):
+                cover = finder.cover(load, label)
+                layout.add_spread(load, cover.place)
+                warnings += cover.warnings
+            elif isinstance(load, LineLoad):
+                lines.append((load.case, finder.pieces(load)))
+                layout.add_line(lines[-1][1], _actions(load))
+            elif isinstance(load, PointLoad) and load.on is not None:
+                points = finder.points(load.on)
+                layout.add_points(locate(plate.mesh, points), points, load)
+            elif isinstance(load, PointLoad):
+                at_points.append((f"{label}: at = ", load))
+    if at_points:
+        # One search for all, of which there may be thousands.
+        points = np.array([load.at for _, load in at_points])
+        cells = cells_at(plate.mesh, points, [prefix for prefix, _ in at_points])
+        for index, (_, load) in enumerate(at_points):
+            layouts[load.case].add_points(cells[index : index + 1], points[index : index + 1], load)
+    cases = {name: layout.finished(name) for name, layout in layouts.items()}
+    point_loads = {name: np.concatenate(layout.points) for name, layout in layouts.items()}
+    return Loading(cases, point_loads, lines, groups, warnings)
+
+
+class _Layout:
+    """The loads of one case, as they are gathered."""
+
+    def __init__(self, plate: Plate, ribs: Sequence[RibLine]) -> None:
+        self._plate, self._ribs, self._finder = plate, ribs, Finder(plate.mesh)
+        self._degree = plate.space.element.degrees.piece
+        self._pressures: Floats | None = None
+        self._parts: list[Concentrated] = []
+        self.points: list[Floats] = [np.empty((0, 2))]
+
+    def finished(self, case: str) -> Loads:
+        temperatures = self._plate.temperatures
+        if temperatures is not None:
+            temperatures = temperatures[:, :, self._plate.model.cases.index(case)]
+        return Loads({case: 1.0}, self._pressures, Concentrated.joined(self._parts), temperatures)
+
+    def add_points(self, cells: Ints, points: Floats, load: PointLoad) -> None:
+        if (actions := _actions(load)).any():
+            self._parts.append(
+                Concentrated(cells, points, actions.repeat(len(cells), 0), 0 * points)
+            )
+            self.points.append(points)
+
+    def add_line(self, pieces: Pieces, intensities: Floats) -> None:
+        rule, along = pieces.quadrature(self._degree)
+        self._add_sampled(rule, intensities, along)
+
+    def add_spread(self, load: Pressure | SelfWeight, cover: Cover) -> None:
+        is_function = isinstance(load, Pressure) and callable(load.pz)
+        rule = self._finder.area_rule(cover, self._degree, with_whole=is_function)
+        if self._pressures is None:
+            self._pressures = np.zeros((len(self._plate.mesh.cells), 3))
+        if isinstance(load, SelfWeight):
+            weights = load.gz * self._masses(np.append(cover.whole, cover.cells))
+            self._pressures[cover.whole, 0] += weights[cover.whole]
+            self._add_sampled(rule, weights[rule.cells, None])
+            self._add_weight_of_ribs(load.gz, cover)
+            return
+        if not is_function:
+            self._pressures[cover.whole, 0] += load.values_at(
+                self._plate.mesh.corners[cover.whole, 0]
+            )
+            self._pressures[cover.whole, 1:] += load.gradient
+        self._add_sampled(rule, load.values_at(rule.points)[:, None])
+
+    def _masses(self, cells: Ints) -> Floats:
+        """The mass per area of every cell that has the section of one of these."""
+        section, masses = self._plate.space.section_of_cell, np.zeros(len(self._plate.laws))
+        for index in np.unique(section[cells]):
+            masses[index] = self._plate.laws[index].inertia.mass
+        return masses[section]
+
+    def _add_weight_of_ribs(self, gz: float, cover: Cover) -> None:
+        for rib in self._ribs:
             # A rib between two regions gives half of its weight to each.
-            share = plate.finder.shares(cover)[rib.cells_beside].mean(axis=1)
+            share = self._finder.shares(cover)[rib.cells_beside].mean(axis=1)
             if share.any():
-                self._add_rib_weight(case, rib, gz * share)
-
-    def _add_rib_weight(self, case: int, rib: RibLine, gz_by_segment: Floats) -> None:
-        start, end = self.plate.mesh.points[rib.pairs.T]
-        rule, along = Pieces(rib.cells_beside[:, 0], start, end).quadrature()
-        mass, leftwards = rib.mass_moments[:2]
-        actions = np.column_stack([np.full(len(along), mass), -leftwards * turned_left(along)])
-        gz = gz_by_segment.repeat(len(along) // len(gz_by_segment))
-        self._add_sampled(case, rule, gz[:, None] * actions, along)
-
-    def _whole_cell_pressures(self, case: int) -> Floats:
-        if case not in self.pressures:
-            self.pressures[case] = np.zeros((len(self.plate.mesh.cells), 3))
-        return self.pressures[case]
+                rule, along = self._finder.along_edges(rib.pairs).quadrature(self._degree)
+                mass, leftwards = rib.mass_moments[:2]
+                actions = np.insert(-leftwards * turned_left(along), 0, mass, axis=1)
+                shares = share.repeat(len(along) // len(share))
+                self._add_sampled(rule, gz * shares[:, None] * actions, along)
 
     def _add_sampled(
-        self, case: int, rule: Quadrature, intensities: Floats, along: Floats = _NO_DIRECTION
+        self, rule: Quadrature, intensities: Floats, along: Floats = _NO_DIRECTION
     ) -> None:
         """Add actions per length or area; those that `intensities` stops short of are zero."""
         actions = np.zeros((len(rule.cells), 5))
         actions[:, : intensities.shape[1]] = rule.weights[:, None] * intensities
-        cases, extents = np.full(len(actions), case), rule.weights[:, None] * along
-        self.sampled.append(Concentrated(cases, rule.cells, rule.points, actions, extents))
+        self._parts.append(Concentrated(*rule[:2], actions, rule.weights[:, None] * along))
 
 
-def _actions(loads: Sequence[Force]) -> Floats:
-    return np.array([(load.fz, load.my, -load.mx, load.fx, load.fy) for load in loads])
+def _actions(load: Force) -> Floats:
+    return np.array([(load.fz, load.my, -load.mx, load.fx, load.fy)])

@@ -1,7 +1,8 @@
 """The places of a model, found on its mesh."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,8 +17,11 @@ from plate_plugin.arrays import (
     triangle_areas,
     unit,
 )
+from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark
+from plate_plugin.diagnostics.of_model import AreaOffPlate, LineOffPlate, PolygonCutsCells
 from plate_plugin.errors import InputError, position
-from plate_plugin.fem.reference import TRIANGLE, gauss
+from plate_plugin.fem.quadrature import gauss
+from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
@@ -26,6 +30,20 @@ from plate_plugin.sections import Section
 from plate_plugin.spec import GroupKeys, Point, Polygon, Polyline
 
 _NEARLY_WHOLE = 0.02  # a cell covered to within this share of all or nothing is not cut
+
+Place = TypeVar("Place")
+
+
+class Found(NamedTuple, Generic[Place]):
+    """A place on the mesh, with the warnings of what fits it only roughly."""
+
+    place: Place
+    warnings: tuple[Diagnostic, ...] = ()
+
+    @staticmethod
+    def together(found: "Sequence[Found[Place]]") -> "Found[tuple[Place, ...]]":
+        warnings = tuple(warning for each in found for warning in each.warnings)
+        return Found(tuple(each.place for each in found), warnings)
 
 
 class Quadrature(NamedTuple):
@@ -43,14 +61,14 @@ class Pieces(NamedTuple):
     start: Floats
     end: Floats
 
-    def quadrature(self) -> tuple[Quadrature, Floats]:
-        """A rule exact for any element's w along the pieces, and the direction at its points."""
-        fractions, weights = gauss(4)
+    def quadrature(self, degree: int) -> tuple[Quadrature, Floats]:
+        """A rule of this degree along the pieces, and the direction at its points."""
+        fractions, weights = gauss(degree // 2 + 1)
         vectors = self.end - self.start
         points = self.start[:, None] + fractions[:, None] * vectors[:, None]
         lengths = np.outer(length(vectors), weights)
-        rule = Quadrature(np.repeat(self.cells, 4), points.reshape(-1, 2), lengths.ravel())
-        return rule, np.repeat(unit(vectors), 4, axis=0)
+        rule = Quadrature(self.cells.repeat(len(weights)), points.reshape(-1, 2), lengths.ravel())
+        return rule, np.repeat(unit(vectors), len(weights), axis=0)
 
     def edges(self, mesh: PlateMesh) -> Ints:
         """The mesh edge that each piece lies along, or -1 where it crosses its cell."""
@@ -64,37 +82,43 @@ class Pieces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Finder:
-    """Finds places on `mesh`, and notes in `warnings` what fits it only roughly."""
+    """Finds places on `mesh`."""
 
     mesh: PlateMesh
-    warnings: list[str] = field(default_factory=list)
 
-    def groups(self, item: Placed) -> list[Group]:
+    def groups(self, item: Placed) -> Found[list[Group]]:
         """The nodes, edges and cells of a place that has to follow the mesh."""
         if item.at is not None:
-            return [Group(0, self._node(item.at))]
+            return Found([Group(0, self._node(item.at))])
         if item.line is not None:
-            return [Group(1, self._edges(item.line))]
+            pairs, warnings = self._edges(item.line)
+            return Found([Group(1, pairs)], warnings)
         if item.polygon is not None:
-            return [Group(2, self._followed_cells(item.polygon))]
+            return Found([Group(2, self._followed_cells(item.polygon))])
         assert item.on is not None
-        return self._named(item.on, item.dims)
+        groups = self._named(item.on, item.dims)
+        return Found(
+            groups, tuple(Remark(w) for group in groups if (w := getattr(group, "warning", None)))
+        )
+
+    def named(self, item: Placed) -> list[Group]:
+        """The groups that a place names; none if it is given by coordinates."""
+        return [] if item.on is None else self._named(item.on, item.dims)
 
     def dimension(self, item: Placed) -> int:
         """Whether a place that is points or lines is the one or the other."""
-        if item.on is None:
-            return int(item.at is None)
-        return max(group.dim for group in self._named(item.on, item.dims))
+        return max((group.dim for group in self.named(item)), default=int(item.at is None))
 
     def points(self, keys: GroupKeys) -> Floats:
         nodes = np.concatenate([group.members for group in self._named(keys, (0,))])
         points: Floats = self.mesh.points[np.unique(nodes)]
         return points
 
-    def node_pairs(self, item: Placed) -> Ints:
+    def node_pairs(self, item: Placed) -> Found[Ints]:
         """The directed edges of a line that has to follow the mesh, each once and in order."""
-        pairs = np.concatenate([group.members for group in self.groups(item)])
-        return pairs[first_appearances(self.edges(pairs))]
+        groups, warnings = self.groups(item)
+        pairs = np.concatenate([group.members for group in groups])
+        return Found(pairs[first_appearances(self.edges(pairs))], warnings)
 
     def edges(self, pairs: Ints) -> Ints:
         edges = self.mesh.find_edges(pairs)
@@ -109,12 +133,14 @@ class Finder:
     def pieces(self, item: Placed) -> Pieces:
         """A line that may cross cells anywhere, and must not leave the plate."""
         if item.line is None:
-            pairs = self.node_pairs(item)
-            start, end = self.mesh.points[pairs.T]
-            return Pieces(self.mesh.edge_cells[self.edges(pairs), 0], start, end)
+            return self.along_edges(self.node_pairs(item).place)
         found = clip_line(self.mesh, np.array(item.line))
         self._require_whole(item.line, length(found.end - found.start).sum())
         return Pieces(found.cells, found.start, found.end)
+
+    def along_edges(self, pairs: Ints) -> Pieces:
+        start, end = self.mesh.points[pairs.T]
+        return Pieces(self.mesh.edge_cells[self.edges(pairs), 0], start, end)
 
     def _require_whole(self, line: Polyline, length_found: float) -> None:
         total = path_length(np.array(line))
@@ -125,35 +151,30 @@ class Finder:
                 "shorten or split it"
             )
 
-    def cover(self, item: Placed | Section, label: str) -> Cover:
+    def cover(self, item: Placed | Section, label: str) -> Found[Cover]:
         """The cells, and the parts of cells, of an area that may cross cells anywhere."""
         if item.polygon is None:
-            return Cover(self._whole_cells(item.on), np.empty(0, dtype=int), np.empty((0, 3, 2)))
+            return Found(Cover(self._whole_cells(item.on), np.empty(0, int), np.empty((0, 3, 2))))
         cover = self._clipped(item.polygon)
         asked = abs(polygon_area(np.array(item.polygon)))
         found = self.mesh.areas[cover.whole].sum() + triangle_areas(cover.triangles).sum()
         if found < asked * (1 - 10 * SLACK):
-            self.warnings.append(
-                f"{label}: {1 - found / asked:.1%} of its polygon is off the plate or over an "
-                "opening, and carries nothing."
-            )
-        return cover
+            return Found(cover, (AreaOffPlate(label, 1 - found / asked),))
+        return Found(cover)
 
-    def cells(self, item: Placed | Section, label: str) -> Ints:
+    def cells(self, item: Placed | Section, label: str) -> Found[Ints]:
         """The cells of an area that can take a cell only whole or not at all."""
         if item.polygon is None:
-            return self._whole_cells(item.on)
-        share = self.shares(self._clipped(item.polygon))
+            return Found(self._whole_cells(item.on))
+        share, areas = self.shares(self._clipped(item.polygon)), self.mesh.areas
         cells = np.flatnonzero(share > 0.5)
         if not len(cells):
             raise InputError("its polygon covers half of no cell; refine the mesh or follow it")
         if _cuts_cells(share):
-            self.warnings.append(
-                f"{label}: its polygon cuts through cells, and takes those that it mostly covers "
-                f"(area {self.mesh.areas[cells].sum():.4g} for {share @ self.mesh.areas:.4g}). "
-                "Make the mesh follow the polygon."
+            return Found(
+                cells, (PolygonCutsCells(label, areas[cells].sum(), float(share @ areas)),)
             )
-        return cells
+        return Found(cells)
 
     def shares(self, cover: Cover) -> Floats:
         """The part of each cell that is covered."""
@@ -162,15 +183,15 @@ class Finder:
         share[cover.whole] = 1
         return share
 
-    def area_rule(self, cover: Cover, *, with_whole: bool) -> Quadrature:
-        """A rule over the cut cells of `cover`, exact for a linear pressure on any element."""
+    def area_rule(self, cover: Cover, degree: int, *, with_whole: bool) -> Quadrature:
+        """A rule over the cut cells of `cover`, and if asked over the whole ones too."""
         cells, triangles = cover.cells, cover.triangles
         if with_whole:
             quads = cover.whole[~self.mesh.is_triangle[cover.whole]]
             halves = [self.mesh.corners[cover.whole, :3], self.mesh.corners[quads][:, [2, 3, 0]]]
             cells = np.concatenate([cells, cover.whole, quads])
             triangles = np.concatenate([triangles, *halves])
-        natural, weights = TRIANGLE.rule(7)
+        natural, weights = TRIANGLE.rule(degree)
         points = TRIANGLE.linear(natural)[:, 0] @ triangles
         areas = np.outer(2 * triangle_areas(triangles), weights)
         return Quadrature(np.repeat(cells, len(weights)), points.reshape(-1, 2), areas.ravel())
@@ -209,7 +230,7 @@ class Finder:
             )
         return nodes
 
-    def _edges(self, line: Polyline) -> Ints:
+    def _edges(self, line: Polyline) -> Found[Ints]:
         pairs = edges_along(self.mesh, np.array(line))
         on_plate = clip_line(self.mesh, np.array(line))
         followed = length(np.diff(self.mesh.points[pairs], axis=1)).sum()
@@ -221,11 +242,8 @@ class Finder:
                 "no node there; check the coordinates, or embed the line in the mesh"
             )
         if followed < 0.9 * (total := path_length(np.array(line))):
-            self.warnings.append(
-                f"{1 - followed / total:.0%} of the line from {position(line[0])} to "
-                f"{position(line[-1])} is off the plate or over an opening, and holds nothing."
-            )
-        return pairs
+            return Found(pairs, (LineOffPlate(line[0], line[-1], 1 - followed / total),))
+        return Found(pairs)
 
 
 def _cuts_cells(shares: Floats) -> bool:

@@ -5,104 +5,80 @@ from dataclasses import dataclass
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.elements.acm import Acm
-from plate_plugin.elements.bfs import Bfs
-from plate_plugin.elements.differences import difference_space
-from plate_plugin.elements.dkm import Dkm, mean_rigidity
-from plate_plugin.elements.hoff import BfsSandwich, DkmSandwich
-from plate_plugin.elements.membrane import WithMembrane
-from plate_plugin.elements.protocol import Element, Field
+from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark
+from plate_plugin.diagnostics.of_model import UnusedSection
+from plate_plugin.elements.protocol import Field
 from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, blaming, position
 from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.mesh.topology import rectangle_angle
-from plate_plugin.meshing import build_mesh
 from plate_plugin.model.loads import Displacement, Force, Temperature
-from plate_plugin.model.model import ElementName, Model, Theory, labelled
-from plate_plugin.problem.places import Finder
+from plate_plugin.model.model import ElementName, Model, labelled
+from plate_plugin.problem.catalogue import Needs, make_space
+from plate_plugin.problem.places import Finder, Found
 from plate_plugin.sections.law import SectionLaw
-
-_THEORIES: dict[ElementName, tuple[Theory, ...]] = {
-    "acm": ("kirchhoff",),
-    "bfs": ("kirchhoff", "hoff"),
-    "dkm": ("kirchhoff", "mindlin", "hoff"),
-    "fd": ("kirchhoff", "hoff"),
-}
 
 
 @dataclass(frozen=True, eq=False)
 class Plate:
     model: Model
-    finder: Finder
     element: ElementName
     laws: tuple[SectionLaw, ...]  # of the sections that some cell has
     space: Space
     rib_pairs: tuple[Ints, ...]  # each rib's segments, as node pairs
-    temperatures: Floats | None  # (cell, top and bottom, case)
+    temperatures: Floats | None  # (cell, top and bottom, load case)
+    warnings: tuple[Diagnostic, ...]
 
     @property
     def mesh(self) -> PlateMesh:
-        return self.finder.mesh
+        return self.space.mesh
 
     @property
-    def has_membrane(self) -> bool:
-        return self.space.has_membrane
-
-    @property
-    def has_core(self) -> bool:
-        return self.space.has_core
+    def model_sections(self) -> Ints:
+        """Each cell's index in `model.sections`; `laws` leaves out those that no cell has."""
+        return np.array([law.index for law in self.laws])[self.space.section_of_cell]
 
     @property
     def loaded_tilt(self) -> Field:
         """What a moment works on: a sandwich's faces take it as a couple of in-plane forces."""
-        return "core_tilt" if self.has_core else "tilt"
+        return "core_tilt" if self.space.has_core else "tilt"
 
     @property
     def section_matrices(self) -> list[Floats]:
         return [law.matrix(self.space.strains) for law in self.laws]
 
-    def thermal(self, cells: Ints, section: int) -> Floats:
+    def thermal(self, temperatures: Floats | None, cells: Ints, section: int) -> Floats:
         """The thermal resultants (cell, 1, resultant, case) of cells of one section."""
-        if self.temperatures is None:
-            return np.zeros((1, 1, 1, len(self.model.cases)))
-        changes = self.temperatures[cells].swapaxes(1, 2)
+        if temperatures is None:
+            return np.zeros((1, 1, 1, 1))
+        changes = temperatures[cells].swapaxes(1, 2)
         return self.laws[section].thermal(changes, self.space.strains).swapaxes(1, 2)[:, None]
 
 
-def discretise(model: Model) -> Plate:
-    if model.mesh is None:
-        raise InputError("the model has no mesh; add [mesh] with a file, a rectangle or an outline")
-    mesh = build_mesh(model.mesh, model.guides)
-    finder = Finder(mesh, list(mesh.warnings))
-    laws, section_of_cell = _sections(model, finder)
-    temperatures = _temperatures(model, finder)
-    rib_pairs = _rib_pairs(model, finder)
-    grid_angle = None if model.element == "dkm" else rectangle_angle(mesh)
-    name = _element_name(model, grid_angle)
+def discretise(model: Model, mesh: PlateMesh, element: ElementName) -> Plate:
+    finder = Finder(mesh)
+    (laws, section_of_cell), of_sections = _sections(model, finder)
+    temperatures, of_temperatures = _temperatures(model, finder)
+    rib_pairs, of_ribs = _rib_pairs(model, finder)
     has_membrane = _needs_membrane(model, laws, section_of_cell, temperatures)
-    if name == "fd":
-        space = difference_space(model, mesh, laws, has_membrane)
-    else:
-        has_core = any(law.has_core for law in laws)
-        elements = [_element(name, grid_angle or 0.0, law, has_core) for law in laws]
-        drilling_nodes: Ints = np.empty(0, dtype=int)
-        if has_membrane:
-            for law in laws:
-                law.require_membrane()
-            elements = [WithMembrane(element) for element in elements]
-            drilling_nodes = np.concatenate([drilling_nodes, *rib_pairs], axis=None)
-        space = Space(mesh, elements, section_of_cell, drilling_nodes)
-    return Plate(model, finder, name, laws, space, rib_pairs, temperatures)
+    rib_nodes = np.concatenate([np.empty(0, dtype=int), *rib_pairs], axis=None)
+    space = make_space(element, Needs(model, mesh, laws, section_of_cell, rib_nodes, has_membrane))
+    for law in laws if has_membrane else ():
+        law.require_membrane()
+    warnings = (*map(Remark, mesh.warnings), *of_sections, *of_temperatures, *of_ribs)
+    return Plate(model, element, laws, space, rib_pairs, temperatures, warnings)
 
 
-def _sections(model: Model, finder: Finder) -> tuple[tuple[SectionLaw, ...], Ints]:
+def _sections(model: Model, finder: Finder) -> Found[tuple[tuple[SectionLaw, ...], Ints]]:
     if not model.sections:
         raise InputError('the model has no section; add [[sections]], for example type = "solid"')
     owner = np.full(len(finder.mesh.cells), -1)
     labels = labelled("section", model.sections)
+    warnings: tuple[Diagnostic, ...] = ()
     for index, (label, section) in enumerate(labels):
         with blaming(label):
-            owner[finder.cells(section, label)] = index
+            cells = finder.cells(section, label)
+        owner[cells.place] = index
+        warnings += cells.warnings
     if np.any(owner < 0):
         raise InputError(
             f"{np.sum(owner < 0)} cells have no section, one of them at "
@@ -114,59 +90,34 @@ def _sections(model: Model, finder: Finder) -> tuple[tuple[SectionLaw, ...], Int
     for index, (label, section) in enumerate(labels):
         if is_used[index]:
             laws.append(SectionLaw(section, model.chosen_theory, index, label))
-            finder.warnings.extend(f"{label}: {warning}" for warning in section.warnings())
+            warnings += tuple(Remark(text, label) for text in section.warnings())
         else:
-            finder.warnings.append(f"{label} is not used: later sections cover all of its cells.")
-    return tuple(laws), (np.cumsum(is_used) - 1)[owner]
+            warnings += (UnusedSection(label),)
+    return Found((tuple(laws), (np.cumsum(is_used) - 1)[owner]), warnings)
 
 
-def _temperatures(model: Model, finder: Finder) -> Floats | None:
+def _temperatures(model: Model, finder: Finder) -> Found[Floats | None]:
     temperatures = None
+    warnings: tuple[Diagnostic, ...] = ()
     for label, load in labelled("load", model.loads):
         if isinstance(load, Temperature):
             if temperatures is None:
                 temperatures = np.zeros((len(finder.mesh.cells), 2, len(model.cases)))
             with blaming(label):
                 cells = finder.cells(load, label)
-            temperatures[cells, :, model.cases.index(load.case)] += load.top, load.bottom
-    return temperatures
+            temperatures[cells.place, :, model.cases.index(load.case)] += load.top, load.bottom
+            warnings += cells.warnings
+    return Found(temperatures, warnings)
 
 
-def _rib_pairs(model: Model, finder: Finder) -> tuple[Ints, ...]:
+def _rib_pairs(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
     found = []
     for label, rib in labelled("rib", model.ribs):
         with blaming(label):
             if rib.line is not None:
                 finder.pieces(rib)  # a beam across an opening would be lost
             found.append(finder.node_pairs(rib))
-    return tuple(found)
-
-
-def _element_name(model: Model, grid_angle: float | None) -> ElementName:
-    theory, name = model.chosen_theory, model.element
-    if name == "auto":
-        return "bfs" if grid_angle is not None and theory in _THEORIES["bfs"] else "dkm"
-    if theory not in _THEORIES[name]:
-        raise InputError(
-            f"element {name!r} has no {theory} theory, only {' and '.join(_THEORIES[name])}; "
-            'use "dkm" or "auto"'
-        )
-    if name != "dkm" and grid_angle is None:
-        raise InputError(
-            f"element {name!r} needs a mesh of rectangles with common axes, and this one has other "
-            'cells; use "dkm" or "auto", or mesh with rectangles'
-        )
-    return name
-
-
-def _element(name: ElementName, grid_angle: float, law: SectionLaw, has_core: bool) -> Element:
-    if name == "acm":
-        return Acm(grid_angle)
-    if name == "bfs":
-        return BfsSandwich(Bfs(grid_angle)) if has_core else Bfs(grid_angle)
-    if has_core:
-        return DkmSandwich(Dkm(law.flexibility), mean_rigidity(law.neutral_bending))
-    return Dkm(law.flexibility)
+    return Found.together(found)
 
 
 def _needs_membrane(

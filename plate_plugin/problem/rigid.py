@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.elements.beam import DRILL
+from plate_plugin.elements.protocol import DRILL
 from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, position
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -36,8 +36,8 @@ def rigid_motions(space: Space, centre: Floats) -> sparse.csr_array:
         ("w", 4, -x), ("tilt_x", 4, one),
         ("u", 5, -y), ("v", 5, x), (DRILL, 5, one),
     ]  # fmt: skip
-    terms = [term for term in terms if term[0] in space.names]
-    rows = np.concatenate([space.number(name, nodes) for name, _, _ in terms])
+    terms = [term for term in terms if term[0] in space.dof_map.names]
+    rows = np.concatenate([space.dof_map.number(name, nodes) for name, _, _ in terms])
     columns = np.repeat([motion for _, motion, _ in terms], len(nodes))
     entries, exists = np.concatenate([values for _, _, values in terms]), rows >= 0
     return sparse.csr_array((entries[exists], (rows[exists], columns[exists])), (space.size, 6))
@@ -63,10 +63,14 @@ def free_motions(space: Space, restraints: sparse.csr_array) -> list[FreeMotion]
 
     # Measured in each piece's own size, the test is the same in any units.
     rows, dofs = restraints.nonzero()
-    sites = space.site_of_dof[dofs]
+    first_nodes = np.concatenate([np.arange(len(mesh.points)), mesh.edges[:, 0], mesh.cells[:, 0]])
+    piece_of_dof = piece_of_node[first_nodes][space.dof_map.entity_of_dof]
     piece = np.zeros(restraints.shape[0], dtype=int)
-    piece[rows[sites < len(mesh.points)]] = piece_of_node[sites[sites < len(mesh.points)]]
-    effects = (restraints @ rigid_motions(space, centres[0])).toarray().T
+    piece[rows] = piece_of_dof[dofs]
+    motions = rigid_motions(space, centres[0])
+    effects = (restraints @ motions).toarray().T
+    # What is left of terms that cancel would count as a restraint, once it is scaled up.
+    effects[np.abs(effects) < 1e-12 * (abs(restraints) @ abs(motions)).toarray().T] = 0
     effects = moved(effects, (centres[piece] - centres[0]).T).T
     effects[:, 3:] /= radii[piece, None]
     effects /= np.maximum(np.linalg.norm(effects, axis=1, keepdims=True), np.finfo(float).tiny)
@@ -74,14 +78,14 @@ def free_motions(space: Space, restraints: sparse.csr_array) -> list[FreeMotion]
     np.add.at(grams, piece, effects[:, :, None] * effects[:, None])
 
     found = []
-    for kind in [_OUT_OF_PLANE, _IN_PLANE] if "u" in space.names else [_OUT_OF_PLANE]:
+    for kind in [_OUT_OF_PLANE, _IN_PLANE] if "u" in space.dof_map.names else [_OUT_OF_PLANE]:
         strengths, directions = np.linalg.eigh(grams[:, kind][:, :, kind])
         for index, which in np.argwhere(strengths <= _FREE * strengths[:, -1:]):
             motion = np.zeros(6)
             motion[kind] = directions[index, :, which]
             motion[3:] /= radii[index]
             values = rigid_motions(space, centres[index]) @ motion
-            values[~np.isin(space.site_of_dof, np.flatnonzero(piece_of_node == index))] = 0
+            values[piece_of_dof != index] = 0
             subject = "the plate" if count == 1 else f"the piece around {position(centres[index])}"
             text = f"{subject} can {_described(motion, centres[index], radii[index])}"
             found.append(FreeMotion(values, kind is _IN_PLANE, text))

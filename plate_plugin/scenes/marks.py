@@ -1,7 +1,7 @@
 """Where a drawing shows a model's supports, ribs and loads."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,12 +9,11 @@ import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.mesh.locate import locate
-from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.model.loads import Force, Load, Pressure, SelfWeight
 from plate_plugin.model.model import Model
 from plate_plugin.model.places import Placed
-from plate_plugin.problem.places import Finder
-from plate_plugin.sections.law import SectionLaw
+from plate_plugin.problem.problem import Problem
 from plate_plugin.spec import tag_of
 
 _PRESSURE_ARROWS = 36
@@ -39,28 +38,41 @@ class Mark:
 
 @dataclass(frozen=True, eq=False)
 class Marker:
-    """Finds the places once for all cases. Self-weight needs `laws` and each cell's index there."""
+    """Draws on the places of a problem, once for all cases."""
 
-    model: Model
-    mesh: PlateMesh
-    laws: Sequence[SectionLaw] = ()
-    law_of_cell: Ints | None = None
+    problem: Problem
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def mesh(self) -> PlateMesh:
+        return self.problem.mesh
+
+    @cached_property
+    def supports(self) -> list[Mark]:
+        placed = zip(self.model.supports, self.problem.support_groups, strict=True)
+        return [Mark(tag_of(item), self._segments(item, groups)) for item, groups in placed]
+
+    @cached_property
+    def ribs(self) -> list[Mark]:
+        return [Mark("rib", self.mesh.points[rib.pairs]) for rib in self.problem.ribs]
 
     @cached_property
     def structure(self) -> list[Mark]:
         """The supports, the ribs and the changes of section, one mark for each kind."""
-        marks = _merged(
-            Mark(tag_of(item) or "rib", self.segments(item))
-            for item in (*self.model.supports, *self.model.ribs)
-        )
-        if self.law_of_cell is not None and len(self.laws) > 1:
-            left, right = self.law_of_cell[self.mesh.edge_cells].T
-            borders = self.mesh.edges[(left != right) & (self.mesh.edge_cells[:, 1] >= 0)]
-            marks += [Mark("section", self.mesh.points[borders])] if len(borders) else []
-        return marks
+        problem, mesh = self.problem, self.mesh
+        marks = [*self.supports, *self.ribs]
+        if len(problem.plate.laws) > 1:
+            left, right = problem.space.section_of_cell[mesh.edge_cells].T
+            borders = mesh.edges[(left != right) & (mesh.edge_cells[:, 1] >= 0)]
+            marks += [Mark("section", mesh.points[borders])] if len(borders) else []
+        return _merged(iter(marks))
 
-    def loads(self, factors: Floats) -> list[Mark]:
+    def loads(self, acting: Mapping[str, float]) -> list[Mark]:
         """The loads under these factors on the cases; pressures and weight as their sum."""
+        factors = np.array([acting.get(case, 0.0) for case in self.model.cases])
         marks = _merged(
             Mark(mark.kind, mark.segments, None if mark.vectors is None else factor * mark.vectors)
             for case, factor in zip(self.model.cases, factors, strict=True)
@@ -73,20 +85,20 @@ class Marker:
             )
         return marks
 
-    def segments(self, item: Placed) -> Floats:
+    def _segments(self, item: Placed, groups: Sequence[Group]) -> Floats:
         """A place's points and lines, or the outline of its area."""
         mesh = self.mesh
         if item.at is not None:
             return _dots(np.array([item.at]))
         if item.polygon is not None:
             return np.stack([item.polygon, np.roll(item.polygon, -1, axis=0)], axis=1)
-        if item.line is not None and isinstance(item, Force):
+        if item.line is not None and not groups:
             return np.stack([item.line[:-1], item.line[1:]], axis=1)
         if item.line is None and item.on is None:
             return mesh.points[mesh.edges[mesh.boundary_edges]]
         pairs = [
             _outline(mesh, group.members) if group.dim == 2 else group.members.repeat(2 - group.dim)
-            for group in Finder(mesh).groups(item)
+            for group in groups
         ]
         ends: Ints = np.concatenate([nodes.ravel() for nodes in pairs])
         return mesh.points[ends.reshape(-1, 2)]
@@ -94,14 +106,14 @@ class Marker:
     @cached_property
     def _by_case(self) -> dict[str, list[Mark]]:
         marks: dict[str, list[Mark]] = {case: [] for case in self.model.cases}
-        for load in self.model.loads:
-            marks[load.case] += self._marks_of(load)
+        for load, groups in zip(self.model.loads, self.problem.load_groups, strict=True):
+            marks[load.case] += self._marks_of(load, groups)
         return {case: _merged(iter(found)) for case, found in marks.items()}
 
-    def _marks_of(self, load: Load) -> Iterator[Mark]:
+    def _marks_of(self, load: Load, groups: Sequence[Group]) -> Iterator[Mark]:
         kind = tag_of(load)
         if isinstance(load, Force):
-            segments = self.segments(load)
+            segments = self._segments(load, groups)
             for name, vector in (
                 (kind, (load.fx, load.fy, load.fz)),
                 ("moment", (load.mx, load.my, 0)),
@@ -109,13 +121,14 @@ class Marker:
                 if any(vector):
                     yield Mark(name, segments, np.tile(np.array(vector), (len(segments), 1)))
         elif not isinstance(load, Pressure | SelfWeight):
-            yield Mark(kind, self.segments(load))
+            yield Mark(kind, self._segments(load, groups))
         elif load.polygon or load.on is not None:
-            yield Mark("patch", self.segments(load))
+            yield Mark("patch", self._segments(load, groups))
 
     @cached_property
-    def _spread(self) -> list[Pressure | SelfWeight]:
-        return [load for load in self.model.loads if isinstance(load, Pressure | SelfWeight)]
+    def _spread(self) -> list[tuple[Pressure | SelfWeight, Sequence[Group]]]:
+        placed = zip(self.model.loads, self.problem.load_groups, strict=True)
+        return [(load, own) for load, own in placed if isinstance(load, Pressure | SelfWeight)]
 
     @cached_property
     def _lattice(self) -> tuple[Floats, Ints]:
@@ -126,7 +139,7 @@ class Marker:
         for column in mesh.points.T:
             count = max(round(np.ptp(column) / step), 1)
             lines.append(column.min() + np.ptp(column) * (np.arange(count) + 0.5) / count)
-        middles = [np.mean(load.polygon, axis=0) for load in self._spread if load.polygon]
+        middles = [np.mean(load.polygon, axis=0) for load, _ in self._spread if load.polygon]
         points = np.vstack([np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2), *middles])
         cells = locate(mesh, points)
         return points[cells >= 0], cells[cells >= 0]
@@ -136,19 +149,19 @@ class Marker:
         """(case, point of the lattice)."""
         points, cells = self._lattice
         pressures = np.zeros((len(self.model.cases), len(points)))
-        for load in self._spread:
-            if not (covered := self._covers(load)).any():
+        for load, groups in self._spread:
+            if not (covered := self._covers(load, groups)).any():
                 continue
             if isinstance(load, Pressure):
                 values = load.values_at(points[covered])
             else:
-                assert self.law_of_cell is not None
-                laws = (self.laws[index] for index in self.law_of_cell[cells[covered]])
+                sections = self.problem.space.section_of_cell[cells[covered]]
+                laws = (self.problem.plate.laws[index] for index in sections)
                 values = load.gz * np.array([law.inertia.mass for law in laws])
             pressures[self.model.cases.index(load.case), covered] += values
         return pressures
 
-    def _covers(self, load: Pressure | SelfWeight) -> Bools:
+    def _covers(self, load: Pressure | SelfWeight, groups: Sequence[Group]) -> Bools:
         points, cells = self._lattice
         if load.polygon is not None:
             import shapely
@@ -156,7 +169,7 @@ class Marker:
             return np.asarray(shapely.contains_xy(shapely.Polygon(load.polygon), *points.T))
         if load.on is None:
             return np.ones(len(cells), dtype=bool)
-        return np.isin(cells, np.concatenate([g.members for g in Finder(self.mesh).groups(load)]))
+        return np.isin(cells, np.concatenate([g.members for g in groups]))
 
 
 def _outline(mesh: PlateMesh, cells: Ints) -> Ints:

@@ -40,11 +40,9 @@ def decoded(array: NDArray[Any]) -> Notes:
 
 
 def marker_of(subject: Subject) -> Marker:
-    if isinstance(subject, ModeShape):
-        return Marker(subject.shapes.model, subject.shapes.mesh)
-    solution = first_case(subject).response.solution
-    sections = solution.interpolation.section_of_cell
-    return Marker(solution.model, solution.mesh, solution.laws, sections)
+    return Marker(
+        (subject.shapes if isinstance(subject, ModeShape) else first_case(subject)).problem
+    )
 
 
 def notes_of(subject: Subject, marker: Marker) -> Notes:
@@ -56,7 +54,7 @@ def notes_of(subject: Subject, marker: Marker) -> Notes:
         extremes = {field: found.extreme for field, found in subject.extremes.items()}
     else:
         kind, name = "combination" if subject.name in model.combinations else "case", subject.name
-        marks, extremes = marks + marker.loads(subject.response.factors), subject.extremes
+        marks, extremes = marks + marker.loads(subject.factors), subject.extremes
     units = Units() if isinstance(subject, ModeShape) else model.units
     theory, frame = model.chosen_theory, marker.mesh.frame
     return Notes(model.title, kind, name, theory, units, frame, marks, extremes)

@@ -82,7 +82,7 @@ class Surface:
 def canvas_of(subject: Subject) -> Canvas:
     if isinstance(subject, ModeShape):
         return Canvas(PlateMesh(subject.shapes.mesh.points, subject.shapes.mesh.cells))
-    sheet = first_case(subject).response.smoothing.sheet
+    sheet = first_case(subject).sheet
     return Canvas(PlateMesh(sheet.points, sheet.cells))
 
 

@@ -3,22 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.elements.protocol import Field
 from plate_plugin.errors import InputError, blaming
-from plate_plugin.model.model import Theory
-from plate_plugin.sections import Inertia, Section, Stiffness
+from plate_plugin.sections.section import Section
+from plate_plugin.sections.state import Inertia, Stiffness
+
+Theory: TypeAlias = Literal["kirchhoff", "mindlin", "hoff"]
 
 # Where each field's components stand among the eleven strains that any theory can have.
 STRAIN, CURVATURE, SHEAR, CORE_CURVATURE = slice(0, 3), slice(3, 6), slice(6, 8), slice(8, 11)
 _ROWS = {"strain": STRAIN, "curvature": CURVATURE, "shear": SHEAR, "core_curvature": CORE_CURVATURE}
-ALL_STRAINS: tuple[Field, ...] = ("strain", "curvature", "shear", "core_curvature")
+ALL_STRAINS = tuple(_ROWS)
 
 
-def rows_of(fields: Sequence[Field]) -> Ints:
+def rows_of(fields: Sequence[str]) -> Ints:
     return np.concatenate([np.arange(11)[_ROWS[field]] for field in fields])
 
 
@@ -71,11 +73,12 @@ class SectionLaw:
                 f"{self.label} has no A, and the plate is stretched in its plane; give A"
             )
 
-    def matrix(self, fields: Sequence[Field]) -> Floats:
+    def matrix(self, fields: Sequence[str]) -> Floats:
+        """C in [N; M; Q; M_core] = C [ε; κ; γ; κ_core], for those of the strains named."""
         matrix: Floats = self._whole[np.ix_(rows_of(fields), rows_of(fields))]
         return matrix
 
-    def thermal(self, changes: Floats, fields: Sequence[Field]) -> Floats:
+    def thermal(self, changes: Floats, fields: Sequence[str]) -> Floats:
         """What changes of temperature (..., top and bottom) take off the resultants of `fields`."""
         rows = rows_of(fields)
         if not changes.any():
@@ -111,6 +114,6 @@ class SectionLaw:
         return resultants
 
 
-def model_sections(laws: Sequence[SectionLaw], law_of_cell: Ints) -> Ints:
-    """Each cell's index in `model.sections`; `laws` leaves out those that no cell has."""
-    return np.array([law.index for law in laws])[law_of_cell]
+def mean_rigidity(bending: Floats) -> float:
+    """The bending stiffness of a matrix D, as a mean over all directions."""
+    return float(3 * (bending[0, 0] + bending[1, 1]) + 2 * bending[0, 1] + 4 * bending[2, 2]) / 8

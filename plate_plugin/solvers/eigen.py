@@ -6,26 +6,26 @@ import numpy as np
 
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
-from plate_plugin.problem.problem import Structure
+from plate_plugin.problem.problem import Problem
+from plate_plugin.solvers.system import LinearSystem
 
 _DENSE = 300  # unknowns
 _SAME_ROOT = 1e-8
 
 
-def require_elements(structure: Structure, count: int) -> None:
-    if structure.plate.element == "fd":
-        raise InputError('element "fd" does statics only; use "auto"')
+def require_shapes(problem: Problem, count: int) -> None:
+    problem.space.require_eigenvalues()
     if count < 1:
         raise InputError(f"{count} shapes were asked for; ask for at least one")
-    if count > structure.unknowns:
+    if count > problem.unknowns:
         raise InputError(
-            f"{count} shapes were asked for, and the mesh has {structure.unknowns} unknowns; "
+            f"{count} shapes were asked for, and the mesh has {problem.unknowns} unknowns; "
             "refine it, or ask for fewer"
         )
 
 
 def largest(
-    structure: Structure, times: Callable[[Floats], Floats], count: int
+    system: LinearSystem, times: Callable[[Floats], Floats], count: int
 ) -> tuple[Floats, Floats]:
     """The `count` largest roots of `times(x) = root * stiffness @ x`, with their unknowns.
 
@@ -33,21 +33,21 @@ def largest(
     """
     from scipy.linalg import eigh
 
-    stiffness = structure.pinned_stiffness
-    if structure.unknowns <= max(_DENSE, 3 * count):
-        roots, vectors = eigh(times(np.eye(structure.unknowns)), stiffness.whole().toarray())
+    stiffness = system.stiffness
+    if system.problem.unknowns <= max(_DENSE, 3 * count):
+        roots, vectors = eigh(times(np.eye(system.problem.unknowns)), stiffness.whole().toarray())
         return roots[::-1][:count], vectors[:, ::-1][:, :count]
 
     # Lanczos's method may find a multiple root only once, so ask again for what is left.
     random = np.random.default_rng(0)
-    roots, vectors = _lanczos(structure, times, count, random)
+    roots, vectors = _lanczos(system, times, count, random)
     while len(roots) >= count:
         forces = stiffness @ vectors
 
         def deflated(x: Floats, forces: Floats = forces, roots: Floats = roots) -> Floats:
             return times(x) - (forces * roots) @ (forces.T @ x)
 
-        root, vector = _lanczos(structure, deflated, 1, random)
+        root, vector = _lanczos(system, deflated, 1, random)
         to_beat = max(np.sort(roots)[-count], 0) * (1 + _SAME_ROOT) + 1e-12 * roots.max()
         if not np.any(root > to_beat):
             break
@@ -57,13 +57,13 @@ def largest(
 
 
 def _lanczos(
-    structure: Structure, times: Callable[[Floats], Floats], count: int, random: np.random.Generator
+    system: LinearSystem, times: Callable[[Floats], Floats], count: int, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
-    stiffness, size = structure.pinned_stiffness, structure.unknowns
+    stiffness, size = system.stiffness, system.problem.unknowns
     start = random.standard_normal((size, 1)) / np.sqrt(stiffness.diagonal())[:, None]
-    image = structure.factor.solve(times(start))
+    image = system.factor.solve(times(start))
     # ARPACK's tolerance turns absolute for small roots, so bring them near one in any units.
     scale = np.sqrt(np.vdot(image, stiffness @ image) / np.vdot(start, stiffness @ start))
 
@@ -75,7 +75,7 @@ def _lanczos(
             operator(lambda x: times(x) / scale),
             k=count,
             M=operator(stiffness.__matmul__),
-            Minv=operator(structure.factor.solve),
+            Minv=operator(system.factor.solve),
             which="LA",
             v0=image[:, 0],
             tol=1e-9,
@@ -86,9 +86,9 @@ def _lanczos(
     return scale * roots, vectors
 
 
-def normalised(structure: Structure, shapes: Floats) -> Floats:
+def normalised(problem: Problem, shapes: Floats) -> Floats:
     """Shapes (dof, shape) scaled so that the largest displacement is +1."""
-    space, mesh = structure.plate.space, structure.plate.mesh
+    space, mesh = problem.space, problem.mesh
     nodal = space.at_nodes(["w", "u", "v"], shapes).reshape(-1, shapes.shape[1])
     # A coarse mesh may have all its nodes on a shape's nodal lines.
     centres = space.at_points(["deflection"], np.arange(len(mesh.cells)), mesh.centres, shapes)

@@ -1,53 +1,61 @@
 """Natural frequencies and mode shapes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from plate_plugin.arrays import Floats
-from plate_plugin.elements.protocol import CellMapping
+from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.batches import Batch
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.model.loads import Force, Pressure, SelfWeight
 from plate_plugin.model.model import Model, labelled
-from plate_plugin.post.fields import motion_columns
-from plate_plugin.post.mode_shapes import Modes
-from plate_plugin.problem.loads import Loading
-from plate_plugin.problem.problem import Structure, build_structure
-from plate_plugin.sections.law import SectionLaw, model_sections
-from plate_plugin.solvers.eigen import largest, normalised, require_elements
-from plate_plugin.threads import one_thread
+from plate_plugin.problem.loads import Loading, locate_loads
+from plate_plugin.problem.problem import Problem
+from plate_plugin.sections.law import SectionLaw
+from plate_plugin.solvers.eigen import largest, normalised, require_shapes
+from plate_plugin.solvers.system import LinearSystem
 
 
-@one_thread
-def modes(
-    model: Model, count: int = 6, *, mass_case: str | None = None, gravity: float | None = None
-) -> Modes:
-    """The lowest `count` modes.
+class Vibration(NamedTuple):
+    shapes: Floats  # (dof, mode)
+    frequencies: Floats
+    effective_masses: Floats
+    total_mass: float
+    warnings: tuple[Diagnostic, ...]
 
-    The downward loads of `mass_case`, a case or a combination, add their mass: the load over
-    `gravity`, which by default is the size of the model's own `gz`.
-    """
-    structure = build_structure(model)
-    require_elements(structure, count)
-    plate, constraints = structure.plate, structure.constraints
-    whole = _own_mass(structure)
+
+def vibration(
+    problem: Problem, count: int, mass_case: str | None, gravity: float | None
+) -> Vibration:
+    """The lowest `count` roots of K x = ω² M x."""
+    require_shapes(problem, count)
+    whole, warnings = _own_mass(problem), problem.warnings(is_loaded=False)
     if mass_case is not None:
-        whole += _added_mass(structure, mass_case, _gravity(model, gravity))
+        # The plate's own mass is there already.
+        loading = locate_loads(problem.plate, problem.ribs, with_self_weight=False)
+        whole += _added_mass(problem, loading, mass_case, _gravity(problem.model, gravity))
+        warnings += loading.warnings
     elif gravity is not None:
         raise InputError("gravity turns a load case into mass; name that case too")
-    mass = whole.projected(constraints.basis)
+    system = LinearSystem(problem)
+
+    def mass(unknowns: Floats) -> Floats:
+        return system.on_unknowns(whole @ system.dofs(unknowns))
 
     # Free motions are taken out of the mass exactly, which needs no shift and leaves them at zero.
-    free = sorted(structure.free_motions, key=lambda motion: not motion.is_in_plane)
-    rigid: Floats = np.zeros((structure.unknowns, 0))
+    free = sorted(problem.free_motions, key=lambda motion: not motion.is_in_plane)
+    rigid: Floats = np.zeros((problem.unknowns, 0))
     if free:
-        rigid = np.column_stack([motion.values[constraints.free] for motion in free])
-        rigid = np.linalg.solve(np.linalg.cholesky(rigid.T @ (mass @ rigid)), rigid.T).T
-    momenta = mass @ rigid
+        rigid = np.column_stack([motion.values[problem.constraints.free] for motion in free])
+        rigid = np.linalg.solve(np.linalg.cholesky(rigid.T @ mass(rigid)), rigid.T).T
+    momenta = mass(rigid)
     shapes = rigid[:, sum(motion.is_in_plane for motion in free) :][:, :count]
     frequencies = np.zeros(shapes.shape[1])
     if wanted := count - len(frequencies):
-        roots, vectors = largest(structure, lambda x: mass @ x - momenta @ (momenta.T @ x), wanted)
+        roots, vectors = largest(system, lambda x: mass(x) - momenta @ (momenta.T @ x), wanted)
         if len(roots) < wanted or roots[-1] <= 1e-13 * roots[0]:
             raise InputError(
                 f"{count} modes could not be found on this mesh; refine it, or ask for fewer"
@@ -55,33 +63,24 @@ def modes(
         shapes = np.hstack([shapes, vectors - rigid @ (momenta.T @ vectors)])
         frequencies = np.append(frequencies, 1 / (2 * np.pi * np.sqrt(roots)))
 
-    values = normalised(structure, constraints.basis @ shapes)
-    lift = structure.motions @ np.eye(6)[2]
-    forces = whole @ values
-    return Modes(
-        model,
-        plate.mesh,
-        plate.element,
-        structure.unknowns,
-        structure.warnings(),
-        model_sections(plate.laws, plate.space.section_of_cell),
-        plate.space,
-        values,
-        frequencies=frequencies,
-        effective_masses=(lift @ forces) ** 2 / np.sum(values * forces, axis=0),
-        total_mass=float(lift @ (whole @ lift)),
-    )
+    values = normalised(problem, system.dofs(shapes))
+    lift, forces = problem.motions @ np.eye(6)[2], whole @ values
+    effective_masses = (lift @ forces) ** 2 / np.sum(values * forces, axis=0)
+    return Vibration(values, frequencies, effective_masses, float(lift @ (whole @ lift)), warnings)
 
 
-def _own_mass(structure: Structure) -> Symmetric:
-    plate = structure.plate
-    columns = motion_columns(plate.has_membrane, plate.has_core)
-    if not plate.has_membrane and plate.model.chosen_theory == "kirchhoff":
+def _own_mass(problem: Problem) -> Symmetric:
+    """M = ∫ Nᵀ ρ N dV of the plate and its ribs."""
+    plate = problem.plate
+    columns = plate.space.motion_columns
+    if not plate.space.has_membrane and plate.model.chosen_theory == "kirchhoff":
         del columns["tilt"]  # it has no inertia
     used = np.concatenate(list(columns.values()))
     densities = [_density(law)[np.ix_(used, used)] for law in plate.laws]
-    mass = plate.space.integral(list(columns), lambda batch, _: densities[batch.section], degree=6)
-    return mass + structure.over_ribs(rib.mass() for rib in structure.ribs)
+    mass = plate.space.integral(
+        list(columns), lambda batch, _: densities[batch.section], plate.space.element.degrees.mass
+    )
+    return mass + problem.over_ribs(rib.mass() for rib in problem.ribs)
 
 
 def _density(law: SectionLaw) -> Floats:
@@ -108,8 +107,8 @@ def _gravity(model: Model, given: float | None) -> float:
     return gravity
 
 
-def _added_mass(structure: Structure, name: str, gravity: float) -> Symmetric:
-    plate, model = structure.plate, structure.plate.model
+def _added_mass(problem: Problem, loading: Loading, name: str, gravity: float) -> Symmetric:
+    plate, model = problem.plate, problem.plate.model
     weights = model.weights(name)
     acting = {case for case, weight in zip(model.cases, weights, strict=True) if weight}
     for label, load in labelled("load", model.loads):
@@ -118,15 +117,10 @@ def _added_mass(structure: Structure, name: str, gravity: float) -> Symmetric:
         )
         if load.case in acting and not is_weight:
             raise InputError(f"{label} is no weight, so it gives no mass; move it out of {name!r}")
-    # The plate's own mass is there already.
-    loading = Loading(plate, structure.ribs, with_self_weight=False)
-    per_load = -weights / gravity
-
-    spread = np.zeros((len(plate.mesh.cells), 3))
-    for case, pressures in loading.pressures.items():
-        spread += per_load[case] * pressures
-    lumps = loading.concentrated()
-    masses = per_load[lumps.cases] * lumps.actions[:, 0]
+    loads = loading.combined(dict(zip(model.cases, -weights / gravity, strict=True)))
+    spread = np.zeros((len(plate.mesh.cells), 3)) if loads.pressures is None else loads.pressures
+    lumps = loads.concentrated
+    masses = lumps.actions[:, 0]
     offsets = plate.mesh.centres - plate.mesh.corners[:, 0]
     at_centres = spread[:, 0] + np.sum(spread[:, 1:] * offsets, axis=1)
     all_masses = np.append(masses, at_centres * plate.mesh.areas)
@@ -143,5 +137,7 @@ def _added_mass(structure: Structure, name: str, gravity: float) -> Symmetric:
         one_x_y = np.insert(at.positions, 0, 1, axis=2)
         return (one_x_y @ spread[batch.cells, :, None])[..., None]
 
-    distributed = plate.space.integral(["deflection"], mass_per_area, degree=7)
+    distributed = plate.space.integral(
+        ["deflection"], mass_per_area, plate.space.element.degrees.mass + 1
+    )
     return distributed + Symmetric.of_rows(rows, masses)

@@ -1,6 +1,6 @@
 """The cell sizes of the next adaptive mesh, from the error of each cell in the last."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -19,7 +19,7 @@ _MOST, _LEAST = 0.25, 0.7
 _AT_SINGULARITY = 1 / 32
 
 
-def next_sizes(result: Result, cases: Iterable[str], watched: Iterable[Point]) -> SizeField:
+def next_sizes(result: Result, cases: Collection[str], watched: Iterable[Point]) -> SizeField:
     """Sizes that even out the error of `cases`, and are at least halved round `watched` points."""
     mesh = result.mesh
     errors = np.max([result[case].error.cells for case in cases], axis=0)
@@ -33,11 +33,10 @@ def next_sizes(result: Result, cases: Iterable[str], watched: Iterable[Point]) -
     for point in watched:
         is_near = length(mesh.points - point) < 3 * sizes
         shrink[is_near] = np.minimum(shrink[is_near], 0.5)
-    for found in result[next(iter(result.cases))].response.solution.singular_points:
-        if not found.only_shear:
-            nodes, _ = nearest_nodes(mesh, found.points)
-            needed = (4 * _at_nodes(mesh, excess)[nodes]) ** -2.5
-            shrink[nodes] = np.clip(needed, _AT_SINGULARITY, shrink[nodes])
+    for found in (found for case in cases for found in result[case].singular_points("Mx")):
+        nodes, _ = nearest_nodes(mesh, found.points)
+        needed = (4 * _at_nodes(mesh, excess)[nodes]) ** -2.5
+        shrink[nodes] = np.clip(needed, _AT_SINGULARITY, shrink[nodes])
     sizes *= shrink
     if sizes.min() < 100 * mesh.round_off:
         raise InputError(

@@ -6,6 +6,13 @@ from numbers import Real
 
 import numpy as np
 
+from plate_plugin.diagnostics.diagnostic import Diagnostic, sentences
+from plate_plugin.diagnostics.of_studies import (
+    BudgetSpent,
+    Interrupted,
+    LevelRefused,
+    LevelTooLarge,
+)
 from plate_plugin.errors import InputError
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.meshing import build_mesh, has_geometry
@@ -13,7 +20,7 @@ from plate_plugin.model.model import Model
 from plate_plugin.post.result import Result
 from plate_plugin.studies import MAX_UNKNOWNS
 from plate_plugin.studies.adaptive import next_sizes
-from plate_plugin.studies.blind_spots import caveats
+from plate_plugin.studies.blind_spots import blind_spots
 from plate_plugin.studies.quantities import Quantity, Requests, find_quantities
 from plate_plugin.studies.readings import Readings
 from plate_plugin.studies.samples import Sample, take_samples
@@ -58,9 +65,9 @@ def converge(
     progress("level 1")
     mesh = build_mesh(model.mesh, model.guides)
     step = _solved(model, mesh, wanted, adaptive)
-    warnings = []
+    ending: tuple[Diagnostic, ...] = ()
     model = model.replace(element=step.readings.analyses[0].element)
-    is_interrupted = is_spent = False
+    is_spent = False
     try:
         while unsettled := [q.name for q in wanted if not is_settled(q, step.samples[q.name], tol)]:
             if is_spent := 4 * step.levels[-1].unknowns > max_unknowns:
@@ -71,24 +78,27 @@ def converge(
             )
             step = _solved(model, _next_mesh(model, step, adaptive), wanted, adaptive, step)
     except KeyboardInterrupt:
-        is_interrupted = True
-        warnings.append("The study was interrupted.")
+        ending = (Interrupted(),)
     except InputError as error:
-        warnings.append(f"The study stopped before level {len(step.levels) + 1}: {error}.")
+        ending = (LevelRefused(len(step.levels) + 1, str(error)),)
     except MemoryError:
-        warnings.append(f"Level {len(step.levels) + 1} does not fit in memory.")
+        ending = (LevelTooLarge(len(step.levels) + 1),)
 
     sizes = [level.size for level in step.levels]
     verdicts = {q.name: judge(q, step.samples[q.name], sizes, tol) for q in wanted}
     if is_spent and any(verdict.status == "unresolved" for verdict in verdicts.values()):
-        warnings.append(_budget_spent(step.levels, max_unknowns))
+        needed = FEWEST_LEVELS if len(step.levels) < FEWEST_LEVELS else None
+        ending = (BudgetSpent(4 * step.levels[-1].unknowns, max_unknowns, needed),)
     return Convergence(
         levels=step.levels,
         quantities=verdicts,
         tol=tol,
         adaptive=adaptive,
-        interrupted=is_interrupted,
-        warnings=(*warnings, *caveats(model, mesh, step.readings), *step.readings.warnings),
+        interrupted=Interrupted() in ending,
+        warnings=(
+            *sentences([*ending, *blind_spots(model, mesh, step.readings)]),
+            *step.readings.warnings,
+        ),
         finest=step.readings.analyses[0],
     )
 
@@ -141,13 +151,3 @@ def _next_mesh(model: Model, step: _Step, adaptive: bool) -> PlateMesh:
     cases = {c for q in step.readings.quantities for c in ([q.case] if q.case else result.cases)}
     watched = [samples[-1].at for samples in step.samples.values() if samples[-1].at]
     return build_mesh(model.mesh, model.guides, sizes=next_sizes(result, cases, watched))
-
-
-def _budget_spent(levels: Sequence[Level], max_unknowns: int) -> str:
-    advice = "raise max_unknowns, or loosen the tolerance"
-    if len(levels) < FEWEST_LEVELS:
-        advice = f"a study takes {FEWEST_LEVELS} levels or more, so start from a coarser mesh.size"
-    return (
-        f"The next level would have about {4 * levels[-1].unknowns:,} unknowns, and the budget is "
-        f"{max_unknowns:,.0f}; {advice}."
-    )

@@ -15,7 +15,7 @@ from plate_plugin.errors import InputError, blaming, suggest
 from plate_plugin.model.model import TOTAL, Model, labelled
 from plate_plugin.model.supports import Foundation
 from plate_plugin.post.fields import fields_of_sections
-from plate_plugin.post.lines import RESULTANTS
+from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.post.result import Result
 from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.sections.law import SectionLaw

@@ -4,14 +4,13 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
+from plate_plugin.analyses.eigenvalues import buckle, modes
+from plate_plugin.analyses.statics import solve
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.model.model import Model
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
-from plate_plugin.solvers.buckling import buckle
-from plate_plugin.solvers.linear import solve
-from plate_plugin.solvers.modal import modes
 from plate_plugin.studies.quantities import Quantity
 
 # A plate that nothing stretches has no such fields, for they are zero.
@@ -71,7 +70,7 @@ def _analyse(model: Model, quantity: Quantity, count: int) -> Result | Modes | B
 
 def _of_case(quantity: Quantity, case: CaseResult) -> float:
     item, field = quantity.item, quantity.field
-    if field in IN_PLANE and not case.response.has_membrane:
+    if field in IN_PLANE and not case.problem.space.has_membrane:
         return 0.0
     if quantity.kind in ("reaction", "cut"):
         total = case.reactions[item] if quantity.kind == "reaction" else case.cuts[item]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from plate_plugin.arrays import length
+from plate_plugin.diagnostics.singular import Singularity
 from plate_plugin.mesh.locate import foot_on_segments, locate
 from plate_plugin.post.case import CaseResult
-from plate_plugin.post.extremes import Singularity, singularity_near
 from plate_plugin.post.fields import SHEAR_FIELDS
 from plate_plugin.post.result import Result
 from plate_plugin.spec import Point
@@ -63,8 +63,8 @@ def take_samples(
     first = readings.analyses[0]
     # A plate's condition number goes as the square of its cell count.
     round_off = 1e-11 + 2e-16 * len(first.mesh.cells) ** 2
-    best_order = 4 if first.element == "bfs" else 2
-    of_mesh = round_off, unseen_layer(readings.model, first.mesh), best_order, is_nested
+    best_order = first.problem.space.element.rate
+    of_mesh = round_off, unseen_layer(first.problem), best_order, is_nested
     samples = {}
     for quantity in readings.quantities:
         found, value = readings.analysis(quantity), readings.values[quantity.name]
@@ -88,10 +88,10 @@ def take_samples(
 
 def _located(sample: Sample, quantity: Quantity, case: CaseResult) -> Sample:
     """With its place, and the singular points that bear on it."""
-    field, solution = quantity.field, case.response.solution
+    field = quantity.field
     if quantity.kind == "probe":
-        at, rival = solution.model.probes[quantity.item], None
-        singularity = singularity_near(case.response, field, np.array(at), solution.mesh.slack)
+        at, rival = case.model.probes[quantity.item], None
+        singularity = case.singularity_near(field, at, case.mesh.slack)
     else:
         ends = case.extremes[field]
         is_low = _sign(quantity, case) < 0
@@ -114,12 +114,12 @@ def _sign(quantity: Quantity, case: CaseResult) -> int:
 
 def _overtaking(fine: CaseResult, coarse: CaseResult, quantity: Quantity, sample: Sample) -> float:
     """A settled peak is not the extreme while another, such as one at a hole, is catching up."""
-    sheet, sign = fine.response.smoothing.sheet, _sign(quantity, fine)
+    sheet, sign = fine.sheet, _sign(quantity, fine)
     heights = np.nan_to_num(sign * fine.nodal[quantity.field], nan=-np.inf)
     high = np.flatnonzero(heights >= heights.max() - 0.3 * abs(heights.max()))
     # A little way into its own cell, a point on a jump reads the same side of both meshes.
     inside = 0.999 * sheet.points[high] + 0.001 * sheet.mesh.centres[sheet.cell_of_vertex[high]]
-    cells = locate(coarse.response.solution.mesh, inside)
+    cells = locate(coarse.mesh, inside)
     high, cells = high[cells >= 0], cells[cells >= 0]
     if not len(high):
         return 0.0
@@ -131,12 +131,7 @@ def _overtaking(fine: CaseResult, coarse: CaseResult, quantity: Quantity, sample
 
 
 def _rival(case: CaseResult, field: str, sign: int) -> Rival | None:
-    response, sheet = case.response, case.response.smoothing.sheet
-    singular = [
-        found.points
-        for found in response.solution.singular_points
-        if singularity_near(response, field, found.points[0], 0.0)
-    ]
+    sheet, singular = case.sheet, [found.points for found in case.singular_points(field)]
     if not singular:
         return None
     distances, _ = KDTree(np.concatenate(singular)).query(sheet.points)
@@ -144,7 +139,7 @@ def _rival(case: CaseResult, field: str, sign: int) -> Rival | None:
     heights = np.nan_to_num(sign * case.nodal[field][near], nan=-np.inf)
     if not np.isfinite(heights).any():
         return None
-    singularity = singularity_near(response, field, sheet.points[near[heights.argmax()]], np.inf)
+    singularity = case.singularity_near(field, sheet.points[near[heights.argmax()]], np.inf)
     return Rival(singularity, float(heights.max())) if singularity else None
 
 
@@ -153,22 +148,22 @@ def _is_unbounded(case: CaseResult, field: str, singularity: Singularity) -> boo
 
     Shear forces cancel there by symmetry, and a thin Mindlin plate sinks only on very fine meshes.
     """
-    if field not in ("w", "contact_pressure", "Qx", "Qy") or "a point" not in singularity.cause:
+    if field not in ("w", "contact_pressure", "Qx", "Qy") or not singularity.cause.is_point_force:
         return False
-    mesh, point = case.response.solution.mesh, np.array(singularity.at)
-    ribs = (mesh.points[rib.pairs.T] for rib in case.response.solution.ribs)
+    mesh, point = case.mesh, np.array(singularity.at)
+    ribs = (mesh.points[rib.pairs.T] for rib in case.problem.ribs)
     return all(foot_on_segments(point, start, end)[1].min() > mesh.slack for start, end in ribs)
 
 
 def _scatter(fine: CaseResult, coarse: CaseResult, field: str, at: Point) -> float:
     """Two levels may agree at one point by luck, but not at all the points around it."""
-    meshes = fine.response.solution.mesh, coarse.response.solution.mesh
+    meshes = fine.mesh, coarse.mesh
     size = np.sqrt(meshes[0].areas[locate(meshes[0], np.array([at]))])
     points = at + size * np.column_stack([_NEARBY.real, _NEARBY.imag])
     cells = np.array([locate(mesh, points) for mesh in meshes])
     is_inside = (cells >= 0).all(axis=0)
     # In the cells that a line load crosses, its kink moves from level to level.
-    is_clear = is_inside & ~coarse.response.solution.jumps.is_crossed[cells[1]]
+    is_clear = is_inside & ~coarse.jumps.is_crossed[cells[1]]
     is_inside = is_clear if is_clear.sum() > 5 else is_inside
     if not is_inside.any():
         return 0.0

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from plate_plugin.diagnostics.singular import Singularity
 from plate_plugin.errors import position
-from plate_plugin.post.extremes import Singularity
 from plate_plugin.spec import Point
 from plate_plugin.studies.quantities import Quantity
 from plate_plugin.studies.richardson import Estimate, Term, estimate, grows, grows_plainly, shrinks

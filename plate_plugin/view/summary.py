@@ -65,9 +65,9 @@ def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
         yield Table(["probe", *BENDING_FIELDS], rows)
 
     force = _force_scale(case)
-    moment = force * case.response.solution.mesh.span
+    moment = force * case.mesh.span
     scale_of = {"fz": force, "mx": moment, "my": moment}
-    if case.response.has_membrane:
+    if case.problem.space.has_membrane:
         scale_of |= {"fx": force, "fy": force}
     rows = [
         [
@@ -145,6 +145,6 @@ def _scales(extremes: Mapping[str, Extreme]) -> dict[str, float]:
 
 
 def _force_scale(case: CaseResult) -> float:
-    span = case.response.solution.mesh.span
+    span = case.mesh.span
     forces = [(r.fx, r.fy, r.fz, r.mx / span, r.my / span) for r in case.reactions.values()]
     return float(np.abs(forces).max())

@@ -54,9 +54,15 @@ def model_of(kind, mesh, section, **changes):
     return slab(mesh=mesh, sections=[section], element=kind.element, theory=kind.theory, **changes)
 
 
-def stiffness_of(kind, mesh, coupled):
-    plate = discretise(model_of(kind, mesh, section(kind, coupled)))
-    return plate.space, plate.space.stiffness(plate.section_matrices).whole().toarray()
+def stiffness_of(kind, mesh, coupled, own=None):
+    """The sum of the cells' whole matrices: the solver's own is symmetric by its storage."""
+    plate = discretise(model_of(kind, mesh, own or section(kind, coupled)), mesh, kind.element)
+    space, stiffness = plate.space, np.zeros((plate.space.size,) * 2)
+    for batch in space.batches:
+        matrices, dofs = space.cell_stiffness(batch, plate.section_matrices[0]), batch.dofs
+        where = dofs.numbers[:, :, None], dofs.numbers[:, None]
+        np.add.at(stiffness, where, dofs.signed(dofs.signed(matrices).mT).mT)
+    return space, stiffness
 
 
 @every_kind
@@ -119,11 +125,14 @@ def test_any_quadratic_deflection_is_in_balance_at_inner_nodes(kind, coupled):
     given = {"w": x * x + 3 * x * y - 2 * y * y, "tilt_x": -2 * x - 3 * y, "tilt_y": 4 * y - 3 * x}
     given |= {"twist": 3, "u": x - 2 * y, "v": 3 * y}
     values = np.zeros(space.size)
-    for name in given.keys() & set(space.names):
-        values[space.number(name, nodes)] = given[name]
-    rim = [*mesh.edges[mesh.boundary_edges, 0], *space.edge_sites(mesh.boundary_edges)]
+    for name in given.keys() & space.dof_map.names:
+        values[space.dof_map.number(name, nodes)] = given[name]
+    rim = [*mesh.edges[mesh.boundary_edges, 0], *space.dof_map.edge_entities(mesh.boundary_edges)]
     forces = stiffness @ values
-    assert np.abs(forces[~np.isin(space.site_of_dof, rim)]).max() < 1e-10 * np.abs(forces).max()
+    assert (
+        np.abs(forces[~np.isin(space.dof_map.entity_of_dof, rim)]).max()
+        < 1e-10 * np.abs(forces).max()
+    )
 
 
 def solved(kind, mesh, section, points=PROBES, pressure=Q):
@@ -216,8 +225,7 @@ def test_no_shear_locking_on_a_distorted_mesh(cells, slenderness):
 def test_the_twelve_term_rectangle_has_its_textbook_stiffness():
     a, b, nu, D = 1.5, 0.8, 0.2, 1e7
     own = pp.Abd(D=D * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]]))
-    plate = discretise(model_of(KINDS[0], grid(2 * a, 2 * b, 1, 1), own))
-    k = plate.space.stiffness(plate.section_matrices).whole().toarray() / D
+    k = stiffness_of(KINDS[0], grid(2 * a, 2 * b, 1, 1), False, own)[1] / D
     assert k[0, 0] == approx(b / a**3 + a / b**3 + nu / (2 * a * b) + 7 * (1 - nu) / (10 * a * b))
     assert -k[0, 1] == approx(b / a**2 + nu / (2 * b) + (1 - nu) / (10 * b))
     assert (k[1, 1], k[1, 2]) == approx((4 * b / (3 * a) + 4 * (1 - nu) * a / (15 * b), nu))

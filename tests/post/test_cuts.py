@@ -13,7 +13,7 @@ CANTILEVER = [pp.Clamped(on="left")]
 
 def integrated(case, line):
     """The totals from the fields along the line, as a cut gets them when it parts nothing."""
-    return replace(CutLine.on(case.response.solution, line), body=None).totals(case.response)
+    return replace(CutLine.on(case._response.evaluator, line), body=None).totals(case._response)
 
 
 @pytest.mark.parametrize(

@@ -122,16 +122,16 @@ def test_the_error_estimate_is_near_the_true_energy_error(cells, element):
         mesh=grid(6, 4.5, 24, 18, cells, 0.1), element=element, loads=[pp.Pressure(pressure)]
     )
     case = pp.solve(model).case()
-    solution, (a, b) = case.response.solution, np.pi / np.array([6, 4.5])
-    D = solution.laws[0].stiffness.D
+    space, (a, b) = case.problem.space, np.pi / np.array([6, 4.5])
+    D = case.problem.plate.laws[0].stiffness.D
     height, error, norm = Q / (D[0, 0] * (a * a + b * b) ** 2), 0, 0
-    for batch in solution.interpolation.strain_batches(lambda s: s.rule(8).points, solution.values):
-        x, y = np.moveaxis(solution.mesh.corners[batch.cells, :1] + batch.at.positions, -1, 0)
+    for batch in space.sampled_strains(lambda s: s.rule(8).points, case._response.state.dofs):
+        x, y = np.moveaxis(space.mesh.corners[batch.cells, :1] + batch.at.positions, -1, 0)
         sines, cosines = np.sin(a * x) * np.sin(b * y), np.cos(a * x) * np.cos(b * y)
         exact = height * np.stack([a * a * sines, b * b * sines, -2 * a * b * cosines], axis=-1)
         areas, gap = (
             batch.at.jacobian * batch.at.shape.rule(8).weights,
-            batch.strains[..., 0] - exact,
+            batch.values[..., 0] - exact,
         )
         error += np.sum(areas * np.sum(gap @ D * gap, axis=-1))
         norm += np.sum(areas * np.sum(exact @ D * exact, axis=-1))

@@ -117,19 +117,19 @@ def test_pieces_that_touch_at_a_corner_are_refused():
 
 @pytest.mark.parametrize("fault", ["wrong", "fails"])
 def test_a_faulty_cholesky_falls_back_to_superlu(monkeypatch, fault):
-    def faulty(stiffness, order):
+    def faulty(symbolic, stiffness):
         if fault == "fails":
             raise ArithmeticError
-        solver = factor.sparse_lu(stiffness, order)
+        solver = symbolic.lu(stiffness)
         return lambda loads: solver(loads) * (1 + 1e-6 * np.cos(np.arange(len(loads))))[:, None]
 
     expected = pp.solve(slab()).case().nodal["w"]
-    monkeypatch.setattr(factor, "cholesky", faulty)
+    monkeypatch.setattr(factor.SymbolicFactor, "cholesky", faulty)
     assert pp.solve(slab()).case().nodal["w"] == pytest.approx(expected, rel=1e-10)
 
 
 def test_no_solution_is_returned_if_both_solvers_fail(monkeypatch):
-    for method in "cholesky", "sparse_lu":
-        monkeypatch.setattr(factor, method, lambda *_: np.ones_like)
+    for method in "cholesky", "lu":
+        monkeypatch.setattr(factor.SymbolicFactor, method, lambda *_: np.ones_like)
     with pytest.raises(pp.InputError, match="cannot be solved accurately"):
         pp.solve(slab())

@@ -12,8 +12,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from plate_plugin.analyses.eigenvalues import buckle
     from plate_plugin.app.delivery import deliver
-    from plate_plugin.solvers.buckling import buckle
 
     found = buckle(shared.load_model(options), options.count, case=options.case)
     deliver(found, options, "buckling")

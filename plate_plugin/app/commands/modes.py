@@ -12,8 +12,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from plate_plugin.analyses.eigenvalues import modes
     from plate_plugin.app.delivery import deliver
-    from plate_plugin.solvers.modal import modes
 
     model = shared.load_model(options)
     found = modes(model, options.count, mass_case=options.mass_case, gravity=options.gravity)

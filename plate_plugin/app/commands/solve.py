@@ -17,10 +17,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    from plate_plugin.analyses.statics import solve
     from plate_plugin.io.result_json import result_json
     from plate_plugin.io.vtu import write_vtu_files
     from plate_plugin.io.writing import all_or_none
-    from plate_plugin.solvers.linear import solve
     from plate_plugin.view.terminal import print_result
 
     model = shared.load_model(options)

@@ -58,8 +58,8 @@ def run(options: Namespace) -> None:
 
 
 def _surface(options: Namespace) -> "Surface":
+    from plate_plugin.analyses.statics import solve
     from plate_plugin.scenes.surface import surface_of
-    from plate_plugin.solvers.linear import solve
     from plate_plugin.view.pictures.files import read_surface
 
     if options.model.suffix.lower() in (".vtu", ".pvd"):

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from plate_plugin.analyses.eigenvalues import buckle, modes
+from plate_plugin.analyses.statics import solve
 from plate_plugin.app.options import allowing_shell
 from plate_plugin.app.window.entries import (
     Entry,
@@ -25,9 +27,6 @@ from plate_plugin.meshing.sources import is_script
 from plate_plugin.model.model import Model
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
-from plate_plugin.solvers.buckling import buckle
-from plate_plugin.solvers.linear import solve
-from plate_plugin.solvers.modal import modes
 
 STATICS, MODES, BUCKLING = "statics", "modes", "buckling"
 _MOST_PREVIEW_CELLS = 100_000

@@ -111,4 +111,4 @@ def _parts(model: Model, mesh: PlateMesh) -> Iterator[tuple[str, Group]]:
     placed += [("support", support) for support in model.supports if support.conditions]
     for kind, item in placed:
         with suppress(InputError):
-            yield from ((kind, group) for group in Finder(mesh).groups(item))
+            yield from ((kind, group) for group in Finder(mesh).groups(item).place)

@@ -67,8 +67,7 @@ def views_of(subject: Subject, fields: Sequence[str] | None = None) -> list[View
         model, mesh = subject.shapes.model, subject.shapes.mesh
         sheet = slit(mesh, np.zeros(len(mesh.edges), dtype=bool))
     else:
-        response = first_case(subject).response
-        model, sheet = response.solution.model, response.smoothing.sheet
+        model, sheet = first_case(subject).model, first_case(subject).sheet
     ends = _nodal_fields(subject, sheet)
     known = next(iter(ends.values()))
     if fields is None:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from plate_plugin.arrays import Ints, ranks
 from plate_plugin.io.workbook.numbering import NumberedMesh
 from plate_plugin.post.case import CaseResult
-from plate_plugin.post.lines import RESULTANTS, Diagram
+from plate_plugin.post.lines import Diagram
+from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.post.result import Result
 
 # Some rows of a table, by column. A single value stands for a column that is all the same.

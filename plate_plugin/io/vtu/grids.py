@@ -15,6 +15,7 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.io.vtu.vtk_xml import LINE, QUAD, TRIANGLE, Arrays, Grid
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.envelope import Envelope
+from plate_plugin.problem.ribs import RibLine
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import NOTES, marker_of, notes_of
 from plate_plugin.scenes.subjects import (
@@ -25,8 +26,6 @@ from plate_plugin.scenes.subjects import (
     most_deflected,
 )
 from plate_plugin.sections import DISCRETE_FIELDS
-from plate_plugin.sections.law import model_sections
-from plate_plugin.solvers.state import RibForces
 from plate_plugin.spec import tag_of
 
 _VECTORS = {"rotation": ("rx", "ry"), "shear_force": ("Qx", "Qy")}
@@ -47,7 +46,7 @@ class Skeleton:
     nodes: Ints
     cells: Ints
     sections: Ints  # each cell's index in the model's sections
-    ribs: Sequence[RibForces] = ()
+    ribs: Sequence[RibLine] = ()
 
     def grid(self, subject: Subject, point_data: Arrays, cell_data: Arrays, names: Arrays) -> Grid:
         """`point_data` covers the ribs' points, `cell_data` the plate's cells only."""
@@ -117,15 +116,15 @@ def skeleton_of(subject: Subject) -> Skeleton:
         mesh, sections = subject.shapes.mesh, subject.shapes.section_of_cell
         return Skeleton(marker_of(subject), np.arange(len(mesh.points)), mesh.cells, sections)
     case = first_case(subject)
-    solution, sheet = case.response.solution, case.response.smoothing.sheet
+    problem, sheet = case.problem, case.sheet
     # In the order of `case.ribs`, where ribs that share a name follow one another.
-    order = [rib.name for rib in solution.ribs]
+    order = [rib.name for rib in problem.ribs]
     return Skeleton(
         marker_of(subject),
         sheet.nodes,
         sheet.cells,
-        model_sections(solution.laws, solution.interpolation.section_of_cell),
-        sorted(solution.ribs, key=lambda rib: order.index(rib.name)),
+        problem.plate.model_sections,
+        sorted(problem.ribs, key=lambda rib: order.index(rib.name)),
     )
 
 
@@ -163,7 +162,7 @@ def _envelope_grid(envelope: Envelope, skeleton: Skeleton) -> Grid:
 def _scalars(case: CaseResult, skeleton: Skeleton) -> dict[str, NDArray[Any]]:
     """The plate's fields, the walls' reactions and the ribs' forces at the skeleton's points."""
     fields = dict(case.nodal)
-    walls = [support for support in case.response.solution.supports if len(support.pairs)]
+    walls = [support for support in case.supports if len(support.pairs)]
     if walls:
         per_length = np.zeros(len(skeleton.marker.mesh.points))
         for wall in walls:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Floats, length
-from plate_plugin.elements.protocol import CellMapping
 from plate_plugin.errors import InputError, suggest
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import SQUARE, TRIANGLE
 from plate_plugin.io.vtu import vtk_xml
 from plate_plugin.mesh.plate_mesh import PlateMesh

@@ -82,7 +82,7 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
         yield tables(Table([kind, "type", "place", "values"], rows), kind="words")
     rows = [[words.of(material), words.keys(material)] for material in words.materials]
     yield tables(Table(["material", "values"], rows), kind="words")
-    for law in marker.laws:
+    for law in marker.problem.plate.laws:
         yield text("h3", f"Stiffness of {law.label}")
         yield tables(*_stiffness_tables(law.section))
     yield text("p", "In the plate's axes, about its reference surface.", "note")

@@ -78,7 +78,7 @@ def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iter
 
 
 def case_summary(case: CaseResult) -> Iterator[str]:
-    yield tables(*case_tables(case, case.response.solution.model.units), _columns_table(case))
+    yield tables(*case_tables(case, case.model.units), _columns_table(case))
     ends = [end for e in case.extremes.values() for end in (e.min_singularity, e.max_singularity)]
     for cause, remedy in dict.fromkeys((end.cause, end.remedy) for end in ends if end):
         advice = f"{SINGULAR_MARK} At {cause} the value depends on the mesh: {remedy}."
@@ -103,7 +103,7 @@ def shapes_chapter(shapes: Modes | Buckling, canvas: Canvas, marker: Marker) -> 
 
 def _columns_table(case: CaseResult) -> Table:
     """Each point's own reaction, where one support stands for several."""
-    points = case.response.solution.mesh.points
+    points = case.mesh.points
     rows = [
         [name, position(points[node].round(9)), number(force, abs(found.nodal[:, 2]).max())]
         for name, found in case.reactions.items()

@@ -31,10 +31,10 @@ def model_sketch(marker: Marker, canvas: Canvas) -> Figure:
     legend = _fill_sections(axes, marker)
     draw_outline(axes, canvas)
     legend += draw_marks(axes, marker.structure, canvas)
-    for names, items in (model.support_names, model.supports), (model.rib_names, model.ribs):
+    for names, items in (model.support_names, marker.supports), (model.rib_names, marker.ribs):
         if len(named := dict(zip(names, items, strict=True))) <= _MOST_NAMES:
             for name, item in named.items():
-                tag(axes, name, _middle(marker.segments(item)), canvas, marker="")
+                tag(axes, name, _middle(item.segments), canvas, marker="")
     for name, line in model.cuts.items():
         segments = np.stack([line[:-1], line[1:]], axis=1)
         draw_lines(axes, segments, color=_CUT, linewidth=1.2, linestyle="--", zorder=5)
@@ -54,7 +54,7 @@ def load_sketch(marker: Marker, canvas: Canvas, case: str) -> Figure:
     figure, axes = plan_figure(canvas, width=4.8)
     draw_lines(axes, canvas.fine.points[canvas.rim], color=INK, linewidth=0.6)
     draw_marks(axes, marker.structure, canvas)
-    _add_legend(axes, draw_marks(axes, marker.loads(marker.model.weights(case)), canvas))
+    _add_legend(axes, draw_marks(axes, marker.loads({case: 1.0}), canvas))
     set_titles(axes, case)
     return figure
 
@@ -62,9 +62,9 @@ def load_sketch(marker: Marker, canvas: Canvas, case: str) -> Figure:
 def _fill_sections(axes: Axes, marker: Marker) -> list[Artist]:
     mesh = marker.mesh
     legend: list[Artist] = []
-    for index, law in enumerate(marker.laws):
+    for index, law in enumerate(marker.problem.plate.laws):
         colour = _FILLS[index % len(_FILLS)]
-        corners = mesh.corners[marker.law_of_cell == index]
+        corners = mesh.corners[marker.problem.space.section_of_cell == index]
         cells = Path.make_compound_path_from_polys(corners)
         axes.add_artist(PathPatch(cells, facecolor=colour, linewidth=0, in_layout=False))
         legend.append(Patch(color=colour, label=literal(law.label)))

@@ -1,0 +1,1 @@
+"""Warnings and singular points as typed values. Their text is made last."""

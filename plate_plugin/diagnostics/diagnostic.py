@@ -1,0 +1,24 @@
+"""What all warnings share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    """Something to know before trusting the numbers. `str` gives its sentences."""
+
+
+@dataclass(frozen=True)
+class Remark(Diagnostic):
+    """What a mesh, a section or a model has to say of itself."""
+
+    text: str
+    label: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.text}" if self.label else self.text
+
+
+def sentences(diagnostics: Iterable[Diagnostic]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(str, diagnostics)))

@@ -1,0 +1,112 @@
+"""Warnings of how a model fits its mesh."""
+
+from dataclasses import dataclass
+
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.errors import position
+from plate_plugin.spec import Point
+
+
+@dataclass(frozen=True)
+class UnusedSection(Diagnostic):
+    label: str
+
+    def __str__(self) -> str:
+        return f"{self.label} is not used: later sections cover all of its cells."
+
+
+@dataclass(frozen=True)
+class AreaOffPlate(Diagnostic):
+    label: str
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.label}: {self.share:.1%} of its polygon is off the plate or over an "
+            "opening, and carries nothing."
+        )
+
+
+@dataclass(frozen=True)
+class LineOffPlate(Diagnostic):
+    start: Point
+    end: Point
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.share:.0%} of the line from {position(self.start)} to "
+            f"{position(self.end)} is off the plate or over an opening, and holds nothing."
+        )
+
+
+@dataclass(frozen=True)
+class PolygonCutsCells(Diagnostic):
+    label: str
+    taken: float
+    drawn: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.label}: its polygon cuts through cells, and takes those that it mostly covers "
+            f"(area {self.taken:.4g} for {self.drawn:.4g}). Make the mesh follow the polygon."
+        )
+
+
+@dataclass(frozen=True)
+class SettlementStep(Diagnostic):
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"The prescribed w jumps along a supported edge near {position(self.at)}, so the "
+            "forces there grow without limit as the mesh is refined. Move the adjoining support "
+            "too, or make it a spring."
+        )
+
+
+@dataclass(frozen=True)
+class EccentricRibOnSandwich(Diagnostic):
+    label: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.label} is eccentric on a sandwich, and acts with both faces as if it ran "
+            "through the core. One fixed to a single face is less stiff: to be safe, centre it."
+        )
+
+
+@dataclass(frozen=True)
+class PolygonalSimpleEdge(Diagnostic):
+    """Babuška's paradox: simply supported polygons do not tend to the curve that they follow."""
+
+    at: Point
+    corners: int
+
+    def __str__(self) -> str:
+        return (
+            f"The simply supported edge near {position(self.at)} is a polygon with "
+            f"{self.corners} slight corners, which is much stiffer than the curve that it follows. "
+            "If a curve is meant, draw it as one, or give each straight side a single cell."
+        )
+
+
+@dataclass(frozen=True)
+class ObtuseSimpleCorner(Diagnostic):
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"Simple edges meet in a very obtuse corner at {position(self.at)}. "
+            "Results converge slowly there, and deflections can be a tenth or more too small. "
+            'Check them with `plate converge --adaptive`; type = "soft" errs on the safe side.'
+        )
+
+
+@dataclass(frozen=True)
+class NothingFree(Diagnostic):
+    def __str__(self) -> str:
+        return (
+            "The supports hold every unknown of this mesh, so all results are zero. It is too "
+            'coarse: refine it, or use element = "auto".'
+        )

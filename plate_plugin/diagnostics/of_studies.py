@@ -1,0 +1,79 @@
+"""Warnings of why a convergence study ended, and of what its error bars leave out."""
+
+from dataclasses import dataclass
+
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.singular import Singularity
+from plate_plugin.errors import position
+from plate_plugin.spec import Point
+
+
+@dataclass(frozen=True)
+class FacetedCurves(Diagnostic):
+    def __str__(self) -> str:
+        return (
+            "The mesh has no geometry, so its curved edges stay polygons as it is split, and the "
+            "errors leave out the difference. Give the .geo or the CAD file."
+        )
+
+
+@dataclass(frozen=True)
+class SinkingColumn(Diagnostic):
+    column: Singularity
+
+    def __str__(self) -> str:
+        return (
+            f"At {position(self.column.at)} is {self.column.cause}. It sheds load as the cells "
+            f"shrink, and the errors leave that drift out: {self.column.remedy}."
+        )
+
+
+@dataclass(frozen=True)
+class SlightCorner(Diagnostic):
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"Simple edges meet in a slight corner at {position(self.at)}. Results drift "
+            "there more slowly than any study can follow, so the errors may be too small. If the "
+            "edge is a curve, draw it as one."
+        )
+
+
+@dataclass(frozen=True)
+class Interrupted(Diagnostic):
+    def __str__(self) -> str:
+        return "The study was interrupted."
+
+
+@dataclass(frozen=True)
+class LevelRefused(Diagnostic):
+    level: int
+    reason: str
+
+    def __str__(self) -> str:
+        return f"The study stopped before level {self.level}: {self.reason}."
+
+
+@dataclass(frozen=True)
+class LevelTooLarge(Diagnostic):
+    level: int
+
+    def __str__(self) -> str:
+        return f"Level {self.level} does not fit in memory."
+
+
+@dataclass(frozen=True)
+class BudgetSpent(Diagnostic):
+    unknowns: int
+    budget: float
+    levels_needed: int | None  # if the study has fewer
+
+    def __str__(self) -> str:
+        advice = "raise max_unknowns, or loosen the tolerance"
+        if count := self.levels_needed:
+            advice = f"a study takes {count} levels or more, so start from a coarser mesh.size"
+        return (
+            f"The next level would have about {self.unknowns:,} unknowns, and the budget is "
+            f"{self.budget:,.0f}; {advice}."
+        )

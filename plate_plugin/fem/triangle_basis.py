@@ -1,0 +1,72 @@
+"""Polynomials of any degree on the reference triangle.
+
+Every basis is given by its coefficients in Dubiner's orthonormal one, in which a derivative is a
+matrix. Its members are sorted by degree, so the first `dimension(d)` of them span degree d.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from plate_plugin.arrays import Floats
+from plate_plugin.fem.reference import TRIANGLE
+from plate_plugin.polynomials import scaled_legendre, scaled_lobatto
+
+
+def dimension(degree: int) -> int:
+    """How many polynomials of at most this degree there are."""
+    return (degree + 1) * (degree + 2) // 2
+
+
+def dubiner(points: Floats, degree: int) -> Floats:
+    """The basis (..., function) at natural points. The mean of a member's square is one."""
+    xi, eta = points[..., 0], points[..., 1]
+    values = np.empty((dimension(degree), *xi.shape), dtype=points.dtype)
+    y = 2 * eta - 1
+    for i, along in enumerate(scaled_legendre(2 * xi + eta - 1, 1 - eta, degree + 1)):
+        # Jacobi's recurrence with the weight (1 - y)^a.
+        a, before, term = 2 * i + 1, 0 * along, along
+        for j in range(degree + 1 - i):
+            values[dimension(i + j - 1) + j] = np.sqrt(a * (i + j + 1)) * term
+            n = 2 * j + a
+            rise = (n + 1) * ((n + 2) * n * y + a * a) * term - 2 * (j + a) * j * (n + 2) * before
+            before, term = term, rise / (2 * (j + 1) * (j + a + 1) * n)
+    return np.moveaxis(values, 0, -1)
+
+
+@cache
+def projection(degree: int) -> tuple[Floats, Floats]:
+    """Points, and the matrix from values there to the coefficients of their L2 projection."""
+    points, weights = TRIANGLE.rule(2 * degree)
+    return points, 2 * dubiner(points, degree).T * weights
+
+
+@cache
+def derivatives(degree: int) -> Floats:
+    """The matrices (2, function, function) that differentiate coefficients by xi and eta."""
+    points, project = projection(degree)
+    # An imaginary step differentiates a polynomial with no cancellation.
+    slopes = [np.imag(dubiner(points + 1e-30j * step, degree)) * 1e30 for step in np.eye(2)]
+    return _cleaned(project @ np.array(slopes))
+
+
+@cache
+def hierarchical(degree: int) -> Floats:
+    """The continuous basis: corners, then each side's `lobatto` modes, then the bubbles inside."""
+    points, project = projection(degree)
+    corner = TRIANGLE.linear(points)[:, 0]
+    ends = zip(corner.T, np.roll(corner, -1, axis=1).T, strict=True)
+    functions = [corner, *(scaled_lobatto(b - a, a + b, degree - 1) for a, b in ends)]
+    if degree > 2:
+        functions.append(corner.prod(axis=1, keepdims=True) * dubiner(points, degree - 3))
+    return _cleaned(project @ np.hstack(functions))
+
+
+def with_derivatives(coefficients: Floats, points: Floats, degree: int) -> Floats:
+    """The values and natural derivatives (..., 3, function) of a basis."""
+    stacked = np.hstack([coefficients, *derivatives(degree) @ coefficients])
+    return (dubiner(points, degree) @ stacked).reshape(*points.shape[:-1], 3, -1)
+
+
+def _cleaned(matrix: Floats) -> Floats:
+    return np.where(np.abs(matrix) < 1e-13 * np.abs(matrix).max(), 0, matrix)

@@ -1,0 +1,61 @@
+"""The stiffness of a problem on its unknowns, and its factorisation."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats
+from plate_plugin.fem.assembly import Symmetric
+from plate_plugin.fem.factor import Factor, SymbolicFactor
+from plate_plugin.fem.ordering import dissection_keys
+from plate_plugin.problem.problem import Problem
+
+
+class LinearSystem:
+    """K = Zᵀ Tᵀ (plate + foundations + ribs + springs) T Z, for x = T Z unknowns.
+
+    Z is the constraints' basis and T the static condensation. Results keep the problem and let
+    this go, with all its memory.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, constraints = problem, problem.constraints
+        is_constrained = np.zeros(problem.space.size, dtype=bool)
+        is_constrained[constraints.rows.matrix.indices] = True
+        laws = problem.plate.section_matrices
+        whole, self.condensation = problem.space.stiffness(laws, problem.moduli, is_constrained)
+        ribs = problem.over_ribs(rib.stiffness() for rib in problem.ribs)
+        whole += self.condensation.projected(ribs + problem.springs.stiffness())
+        # Only two parts are kept, to leave room for the factor.
+        self.held_stiffness = whole.touching(np.flatnonzero(is_constrained))
+        self.stiffness = self._pinned(whole.projected(constraints.basis))
+
+    @cached_property
+    def factor(self) -> Factor:
+        problem = self.problem
+        entities = problem.space.dof_map.entity_of_dof[problem.constraints.free]
+        order = np.argsort(dissection_keys(problem.mesh)[entities], kind="stable")
+        return Factor(self.stiffness, SymbolicFactor(order))
+
+    def dofs(self, unknowns: Floats) -> Floats:
+        """T Z y"""
+        return self.condensation.expanded(self.problem.constraints.basis @ unknowns)
+
+    def on_unknowns(self, forces: Floats) -> Floats:
+        """Zᵀ Tᵀ f"""
+        reduced: Floats = self.problem.constraints.basis.T @ self.condensation.condensed(forces)
+        return reduced
+
+    def _pinned(self, matrix: Symmetric) -> Symmetric:
+        """With one spring against each free motion, which balanced loads leave slack."""
+        problem = self.problem
+        if not problem.free_motions:
+            return matrix
+        diagonal, pins = matrix.diagonal(), np.zeros(problem.unknowns)
+        motions = np.array([free.values[problem.constraints.free] for free in problem.free_motions])
+        for index, motion in enumerate(motions):
+            pivot = np.argmax(np.abs(motion) * np.sqrt(diagonal))
+            pins[pivot] = diagonal[pivot]
+            motions[index + 1 :] -= np.outer(motions[index + 1 :, pivot] / motion[pivot], motion)
+        return matrix + Symmetric(sparse.diags_array(pins / 2, format="csr"))
