@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 def add_model(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "model", type=Path, metavar="MODEL", help="a model file (.toml) or a workbook (.xlsx)"
+        "model",
+        type=Path,
+        metavar="MODEL",
+        help="a model file (.toml), a workbook (.xlsx) or a deck (.bdf, .inp)",
     )
     parser.add_argument(
         "--set",

@@ -15,12 +15,19 @@ def configure(parser: ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="the .toml or .xlsx to write (default: model.toml), and a .geo or mesh to build it on",
+        help="the .toml or .xlsx to write (default: model.toml), and a .geo, mesh or deck for it",
+    )
+    parser.add_argument(
+        "--mesh-only",
+        action="store_true",
+        help="take only the mesh of a Nastran or Abaqus deck, and do not translate the rest",
     )
     shared.add_allow_shell(parser)
 
 
 def run(options: Namespace) -> None:
+    from plate_plugin.io.decks import is_whole_deck
+    from plate_plugin.io.decks.writing import write_translation
     from plate_plugin.io.model_file.starter import write_starter
 
     models = [path for path in options.files if path.suffix.lower() in _MODEL_SUFFIXES]
@@ -29,5 +36,10 @@ def run(options: Namespace) -> None:
         raise InputError("give at most one .toml or .xlsx to write, and one geometry or mesh")
     geometry = next(iter(geometries), None)
     path = models[0] if models else Path(f"{geometry.stem if geometry else 'model'}.toml")
-    write_starter(path, geometry, allow_shell=options.allow_shell)
+    if geometry and not options.mesh_only and is_whole_deck(geometry):
+        mesh, warnings = write_translation(geometry, path)
+        for line in (*(f"Warning: {warning}" for warning in warnings), f"Wrote {mesh}."):
+            print(printable(line))
+    else:
+        write_starter(path, geometry, allow_shell=options.allow_shell)
     print(printable(f"Wrote {path}. Solve it with: plate solve {path}"))

@@ -9,6 +9,7 @@ from msgspec import inspect
 
 from plate_plugin.conversion import convert, convert_fields, refuse_unknown
 from plate_plugin.errors import InputError, blaming, suggest
+from plate_plugin.io.decks import is_deck, read_deck_document
 from plate_plugin.io.model_file.keys import (
     ANALYSIS_FIELDS,
     FORMAT,
@@ -26,11 +27,11 @@ from plate_plugin.sections import Material, Profile
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers", ".csv")
-_GEOMETRY_SUFFIXES = (".geo", ".msh", ".step", ".stp", ".brep", ".inp", ".bdf", ".med", ".vtu")
+_GEOMETRY_SUFFIXES = (".geo", ".msh", ".step", ".stp", ".brep", ".med", ".vtu")
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Model:
-    """The model in a TOML file or an Excel workbook.
+    """The model in a TOML file, an Excel workbook, or a Nastran or Abaqus deck.
 
     `overrides` changes values by their dotted paths, as in {"sections.0.thickness": 0.25}.
     """
@@ -41,7 +42,7 @@ def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = 
 
 
 def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The tables of a model file, unchecked. A workbook gives the same, with a mesh as `mesh`."""
+    """The tables of a model file, unchecked. Those of a workbook or a deck hold their mesh."""
     path = Path(path)
     suffix = path.suffix.lower()
     with blaming(str(path)):
@@ -50,6 +51,8 @@ def read_document(path: str | os.PathLike[str]) -> dict[str, Any]:
             from plate_plugin.io.workbook.reader import read_workbook
 
             return read_workbook(data, path)
+        if is_deck(path):
+            return read_deck_document(path)
         if suffix in _OTHER_SPREADSHEETS:
             raise InputError(f"{suffix} files are not read; save the workbook as .xlsx")
         if suffix in _GEOMETRY_SUFFIXES:
