@@ -59,7 +59,13 @@ class Constraints:
             for at, dof in enumerate(DOFS)
         }
         for at in _ON_EDGES:
-            spans |= self._skew_edges(at, projectors[:, at : at + 2, at : at + 2])
+            pair = projectors[:, at : at + 2, at : at + 2]
+            for condition, edges in self._skew_edges(at, pair).items():
+                spans[condition] = at, [np.zeros(0, bool), edges, np.zeros(0, bool)]
+                # Where a curve runs along x or y for one node, that node is no point support.
+                nodes = mesh.edges[edges][np.einsum("nii->n", pair)[mesh.edges[edges]] < 1.5]
+                for dof in DOFS[at : at + 2]:
+                    spans[dof][1][0][nodes] = False
         names = list(dict.fromkeys(name for name, _ in self._sets))
         shares = [self._shares(self.held(name))[surface.plate_nodes] > _NOISE for name in names]
         tables = []
@@ -112,7 +118,7 @@ class Constraints:
                 "beside it is not; only corners are used, so hold both of them"
             )
 
-    def _skew_edges(self, at: int, projectors: Floats) -> dict[str, tuple[int, list[Bools]]]:
+    def _skew_edges(self, at: int, projectors: Floats) -> dict[str, Bools]:
         """The edges whose nodes hold one direction in the plane, which is neither x nor y."""
         mesh = self.surface.mesh
         is_skew = _is_part(projectors[:, 0, 0])
@@ -130,7 +136,7 @@ class Constraints:
             is_corner = (np.einsum("enii->en", ends) > 1.5).any(axis=1)
             edges = is_near & (share > _SMOOTH).all(axis=1) & (is_even | is_corner)
             is_left[mesh.edges[edges]] = False
-            found[name] = at, [np.zeros(len(mesh.points), bool), edges, np.zeros(0, bool)]
+            found[name] = edges
         for point in mesh.points[is_left]:
             raise InputError(
                 f"the node at {position(point)} holds one direction in the plate's plane that is "
