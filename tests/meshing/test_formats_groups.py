@@ -89,6 +89,7 @@ def test_a_nastran_node_is_where_it_is_meant(load, card):
         ("+A,7\nSPC1,1,3,1,2,3,4,5,6,+A\n", "stands before"),
         ("SPC,1,9,3,0.\n+,GSET\n", "set 9"),
         ("SPC1,1,3,1,77\n", "node 77"),
+        ("CTRIA3 30 1 1        2 101\n", "check the card's columns"),
         ("GRID 77 1. 2.\n", "three coordinates"),
     ],
 )

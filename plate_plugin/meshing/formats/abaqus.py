@@ -11,15 +11,19 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, blaming
-from plate_plugin.meshing.formats.abaqus_cards import Keyword, held_components, read_keywords
+from plate_plugin.meshing.formats.abaqus_cards import (
+    INSTANCE_STEP,
+    Keyword,
+    held_components,
+    read_keywords,
+    whole,
+)
 from plate_plugin.meshing.formats.abaqus_elements import element_rows, is_fitting
 from plate_plugin.meshing.formats.builder import MeshBuilder, Numbering, warn_of_idle_nodes
 from plate_plugin.meshing.formats.systems import System, rotated
 
 GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY")
 CONNECTIONS = ("TIE", "MPC", "EQUATION", "COUPLING", "RIGIDBODY")
-# An instance's numbers are moved up by a multiple of this; Abaqus's own have nine digits.
-INSTANCE_STEP = 10**10
 
 
 @dataclass
@@ -172,7 +176,7 @@ class Assembly:
 
     def _nodes(self, keyword: Keyword, instance: Instance) -> None:
         rows = keyword.table(4)
-        numbers, points = rows[:, 0].astype(int) + instance.offset, rows[:, 1:]
+        numbers, points = whole(rows[:, 0]) + instance.offset, rows[:, 1:]
         if keyword.choice("SYSTEM") == "C":
             points = System(kind="cylindrical").place(points)
         self._numbers.append(numbers)
@@ -195,7 +199,7 @@ class Assembly:
             chosen = self.members("ELSET", keyword.options["ELSET"], owner)
             parts = [block.nodes[np.isin(block.numbers, chosen)].ravel() for block in self.blocks]
         elif "GENERATE" in keyword.options:
-            ranges = keyword.table(3).astype(int)
+            ranges = whole(keyword.table(3))
             if np.any(ranges[:, 1] - ranges[:, 0] > 10**8 * np.maximum(ranges[:, 2], 1)):
                 raise InputError("a range has more than 100 million members; check its numbers")
             parts = [np.arange(a, b + 1, step or 1) + owner.offset for a, b, step in ranges]

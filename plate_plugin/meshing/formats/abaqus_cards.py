@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError
+from plate_plugin.mesh.convert import LARGEST
 from plate_plugin.meshing.formats.text import read_deck
 
 _INCLUDE = re.compile(r"^[ \t]*\*include\s*,\s*input\s*=(?P<file>.*)$", re.I | re.M)
+# An instance's numbers are moved up by a multiple of this; Abaqus's own have nine digits.
+INSTANCE_STEP = 10**10
 # The components that each named boundary condition holds.
 BOUNDARY_TYPES = {
     "ENCASTRE": "123456",
@@ -74,9 +77,18 @@ def held_components(fields: list[str]) -> str:
 
 def numbers(words: list[str]) -> Floats:
     try:
-        return np.array(words, dtype=float)
+        if np.all(abs(values := np.array(words, dtype=float)) < LARGEST):
+            return values
     except ValueError:
-        return np.array([number(word) for word in words])
+        pass
+    return np.array([number(word) for word in words])
+
+
+def whole(values: Floats) -> Ints:
+    """Numbers of nodes or elements."""
+    for value in values[(values != np.rint(values)) | (abs(values) >= INSTANCE_STEP)]:
+        raise InputError(f"{value:g} is not the number of a node or an element")
+    return values.astype(int)
 
 
 def number(word: str) -> float:
@@ -85,7 +97,7 @@ def number(word: str) -> float:
         value = float(word.upper().replace("D", "E") or 0)
     except ValueError:
         value = np.nan
-    if not np.isfinite(value):
+    if not abs(value) < LARGEST:
         raise InputError(f"{word[:30]!r} is not a number")
     return value
 

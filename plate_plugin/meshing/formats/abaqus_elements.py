@@ -6,7 +6,7 @@ import numpy as np
 
 from plate_plugin.arrays import Ints
 from plate_plugin.errors import InputError
-from plate_plugin.meshing.formats.abaqus_cards import Keyword, numbers
+from plate_plugin.meshing.formats.abaqus_cards import Keyword, numbers, whole
 
 _PLANE = r"(?:S|DS|STRI|M3D|SFM3D|R3D|CPS|CPE|CPEG|CAX|DC2D|AC2D)"
 _SOLID = r"(?:D?C3D|SC|CSS|COH3D)"
@@ -38,7 +38,7 @@ def element_rows(keyword: Keyword) -> tuple[str, Ints, Ints, Ints]:
     if is_fitting(kind):
         # Connectors in an assembly name their nodes as INSTANCE.number.
         rows = [[word if word.isdecimal() else "0" for word in line] for line in keyword.lines()]
-        table = numbers([word for row in rows for word in (row + ["0"] * 3)[:3]]).astype(int)
+        table = whole(numbers([word for row in rows for word in (row + ["0"] * 3)[:3]]))
         return "", table[::3], np.zeros((len(rows), 0), int), np.delete(table, np.s_[::3])
     known = [entry[1:] for entry in ELEMENT_TYPES if re.fullmatch(entry[0], kind)]
     if not known:
@@ -46,11 +46,11 @@ def element_rows(keyword: Keyword) -> tuple[str, Ints, Ints, Ints]:
     shape, size = known[0]
     if shape == "line":
         # A beam may have one node more, which only orients its section.
-        table = keyword.table(size + 2).astype(int)
+        table = whole(keyword.table(size + 2))
         if not table[:, :-1].all():
             raise InputError(_DAMAGED.format(kind, size))
         return shape, table[:, 0], table[:, [1, 3, 2] if size == 3 else [1, 2]], table[:, -1]
-    values = numbers(keyword.body.replace(",", " ").split()).astype(int)
+    values = whole(numbers(keyword.body.replace(",", " ").split()))
     if len(values) % (size + 1):
         raise InputError(_DAMAGED.format(kind, size))
     table = values.reshape(-1, size + 1)

@@ -150,10 +150,8 @@ def _fixed_fields(line: str, head: str, count: int, name: str, start: int) -> tu
         # Blank fields are counted by the columns and by the size of the gap, which must agree.
         blanks = max(0, (word.start() - 8) // width + (8 - end) // width)
         if name != "GRID" and blanks != max(0, word.start() - max(end, 8)) // width:
-            raise InputError(
-                f"{shortened(line.strip())!r} is out of its columns, so its blank fields cannot "
-                "be counted; part its fields with commas"
-            )
+            # Left whole, the line is refused as no number, but only if its card is ever read.
+            return [line.strip()] * count, mark
         fields += [""] * blanks + [word[0]]
         end = word.end()
     if name == "GRID" and not start:
