@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from msgspec import inspect
 
 from plate_plugin.errors import InputError, blaming, shortened, suggest
+from plate_plugin.units import Measure, UnitError, measured, quantity_as_text
 
 # For each class that may be given by name, the objects that have one.
 Named: TypeAlias = Mapping[type, Mapping[str, object]]
@@ -87,11 +88,36 @@ def _convert(value: Any, kind: inspect.Type, key: str, named: Named) -> Any:
             return _entries(value, kind, key, named)
         case inspect.BoolType():
             return _choice(value, ("true", "false")) == "true"
+        case inspect.Metadata() if isinstance(value, str | Measure):
+            return _with_unit(value, kind, key, named)
         case inspect.Metadata():
             return _convert(value, kind.type, key, named)
         case inspect.CustomType() if not isinstance(value, kind.cls):
             raise _UnfitError(value, f"must be a {kind.cls.__name__}")
     return value
+
+
+def _with_unit(value: str | Measure, kind: inspect.Metadata, key: str, named: Named) -> Any:
+    """A text as a Measure, or as a number where the model's units make no difference."""
+    text = value.text if isinstance(value, Measure) else value
+    dimensions = (kind.extra or {}).get("dimensions")
+    try:
+        found = measured(text, dimensions) if dimensions else None
+        if found is None:
+            return _convert(text, kind.type, key, named)
+        number = found.si if isinstance(found, Measure) else found
+        # Numbers with a dimension are bounded only by zero, which is the same in any units.
+        _number(number, kind.type if isinstance(kind.type, _NUMBERS) else inspect.FloatType())
+    except UnitError as error:
+        raise _UnfitError(value, str(error)) from None
+    except _UnfitError as unfit:
+        demand = unfit.demand
+        if dimensions and dimensions[0].example:
+            demand = demand.replace(
+                "no unit", f'perhaps a unit, as in "1.5 {dimensions[0].example}"'
+            )
+        raise _UnfitError(value, demand) from None
+    return found
 
 
 def _number(value: Any, kind: inspect.FloatType | inspect.IntType) -> float:
@@ -142,21 +168,22 @@ def _folded(word: object) -> str:
 
 def _one_of(value: Any, kinds: Sequence[inspect.Type], key: str, named: Named) -> Any:
     """Convert to the alternative that has the shape of the value, else to the first."""
-    options = [_bare(kind) for kind in kinds if not isinstance(kind, inspect.NoneType)]
+    options = [kind for kind in kinds if not isinstance(kind, inspect.NoneType)]
     if value is None and len(options) < len(kinds):
         return None
     if len(options) == 1:
         return _convert(value, options[0], key, named)
     shape: tuple[type, ...] = _NUMBERS
+    value = value.text if isinstance(value, Measure) else value
     if isinstance(value, list | tuple):
         shape = _LISTS
     elif isinstance(value, str):
         shape = (inspect.StrType, inspect.LiteralType)
     elif isinstance(value, bool) or not isinstance(value, int | float):
         shape = (inspect.StructType, inspect.DictType, inspect.CustomType)
-    best = next((kind for kind in options if isinstance(kind, shape)), options[0])
-    if isinstance(best, inspect.StructType):
-        structs = [kind for kind in options if isinstance(kind, inspect.StructType)]
+    best = next((kind for kind in options if isinstance(bare(kind), shape)), options[0])
+    if isinstance(bare(best), inspect.StructType):
+        structs = [kind for kind in map(bare, options) if isinstance(kind, inspect.StructType)]
         return _struct(value, structs, key, named)
     return _convert(value, best, key, named)
 
@@ -178,9 +205,8 @@ def _items(
         raise _UnfitError(value, f"must have {kind.min_length} or more entries")
     if kind.max_length and len(value) > kind.max_length:
         raise _UnfitError(value, f"must have at most {kind.max_length} entries")
-    noun = _singular(key)
     items = [
-        _convert(as_builtin(item), kind.item_type, f"{noun} {number}", named)
+        _convert(as_builtin(item), kind.item_type, item_label(key, number), named)
         for number, item in enumerate(value, 1)
     ]
     return items if isinstance(kind, inspect.ListType) else tuple(items)
@@ -194,7 +220,7 @@ def _entries(value: object, kind: inspect.DictType, key: str, named: Named) -> d
         _convert(name, kind.key_type, key, named): convert(
             item,
             kind.value_type,
-            f"{_singular(key)} {name!r}" if holds_structs else f"{key}.{name}",
+            item_label(key, repr(name)) if holds_structs else f"{key}.{name}",
             named,
         )
         for name, item in value.items()
@@ -236,17 +262,22 @@ def _tagged(
     return by_tag[choose(table.pop(tag_key), by_tag, tag_key)]
 
 
-def _bare(kind: inspect.Type) -> inspect.Type:
+def bare(kind: inspect.Type) -> inspect.Type:
+    """The type without its annotations."""
     return kind.type if isinstance(kind, inspect.Metadata) else kind
 
 
 def as_builtin(value: Any) -> Any:
-    """A numpy array or scalar as Python's own list or number."""
+    """A numpy array or scalar as Python's own list or number, and a pint Quantity as text."""
+    if hasattr(value, "magnitude") and hasattr(value, "dimensionality"):
+        return quantity_as_text(value)
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _singular(plural: str) -> str:
-    return plural[:-3] + "y" if plural.endswith("ies") else plural.removesuffix("s")
+def item_label(plural: str, which: object) -> str:
+    """What a message calls one of several, such as `ply 2`."""
+    noun = plural[:-3] + "y" if plural.endswith("ies") else plural.removesuffix("s")
+    return f"{noun} {which}"
 
 
 def _shown(value: object) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import msgspec
 
+from plate_plugin import dimensions as dim
 from plate_plugin.io.model_file.keys import (
     ANALYSIS_FIELDS,
     FORMAT,
@@ -14,14 +15,14 @@ from plate_plugin.io.model_file.keys import (
 )
 from plate_plugin.model.model import Model
 from plate_plugin.sections import Material, Profile
-from plate_plugin.spec import Polygon, Positive
+from plate_plugin.spec import Polygon
 
 Schema = dict[str, Any]
 
 
 def model_schema() -> Schema:
     """The schema of a model file as plainly spelled: numbers unquoted, types in small letters."""
-    geometries = {"file": str, "rectangle": tuple[Positive, Positive], "outline": Polygon}
+    geometries = {"file": str, "rectangle": tuple[dim.Size, dim.Size], "outline": Polygon}
     types = [Model, Material, Profile, *SOURCES.values(), *geometries.values()]
     template = "#/definitions/{name}"
     schemas, definitions = msgspec.json.schema_components(types, ref_template=template)

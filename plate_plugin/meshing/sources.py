@@ -6,9 +6,10 @@ from typing import Annotated, Literal, TypeAlias
 
 import msgspec
 
+from plate_plugin import dimensions as dim
 from plate_plugin.errors import InputError
 from plate_plugin.meshing.limit import MAX_CELLS
-from plate_plugin.spec import Polygon, Positive, Spec
+from plate_plugin.spec import Polygon, Spec
 
 Cells: TypeAlias = Literal["rectangles", "quads", "triangles"]
 Count: TypeAlias = Annotated[int, msgspec.Meta(ge=1)]
@@ -23,9 +24,9 @@ class Rectangle(Spec, frozen=True):
     Its groups are plate, edges, left, right, bottom and top.
     """
 
-    a: Positive
-    b: Positive
-    size: Positive | None = None
+    a: dim.Size
+    b: dim.Size
+    size: dim.Size | None = None
     divisions: tuple[Count, Count] | None = None
     cells: Cells | None = None
     max_cells: Count = MAX_CELLS
@@ -47,7 +48,7 @@ class Outline(Spec, frozen=True):
 
     points: Polygon
     openings: tuple[Polygon, ...] = ()
-    size: Positive | None = None
+    size: dim.Size | None = None
     cells: Cells | None = None
     max_cells: Count = MAX_CELLS
 
@@ -61,13 +62,13 @@ class MeshFile(Spec, frozen=True):
     """
 
     path: str
-    parameters: dict[str, float | str] = msgspec.field(default_factory=dict)
-    size: Positive | None = None
+    parameters: dict[str, dim.Number | str] = msgspec.field(default_factory=dict)
+    size: dim.Size | None = None
     cells: Cells | None = None
     join: bool = True
     joints: tuple[str | int, ...] = ()
     allow_shell: bool = False
-    time_limit: Positive | None = None
+    time_limit: dim.Duration | None = None
     max_cells: Count = MAX_CELLS
 
     def __post_init__(self) -> None:

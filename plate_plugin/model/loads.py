@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeAlias
 import msgspec
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, position
 from plate_plugin.model.places import Placed
-from plate_plugin.spec import Point
 
 DEFAULT_CASE = "default"
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     Intensity: TypeAlias = float | Callable[[Floats, Floats], Floats]
 else:
     # msgspec has no type for a function, and a model file can hold only the number.
-    Intensity = Annotated[Any, msgspec.Meta(extra_json_schema={"type": "number"})]
+    Intensity = Annotated[Any, dim.STRESS]
 
 
 class Load(Placed, frozen=True, kw_only=True, tag_field="type"):
@@ -32,7 +32,7 @@ class Pressure(Load, frozen=True, tag="pressure"):
     """A pressure `pz + gx x + gy y`, where `pz` is a number or a function of arrays x and y."""
 
     pz: Intensity
-    gradient: Point = (0.0, 0.0)
+    gradient: tuple[dim.ForcePerVolume, dim.ForcePerVolume] = (0.0, 0.0)
 
     def check(self) -> None:
         super().check()
@@ -57,11 +57,11 @@ class Pressure(Load, frozen=True, tag="pressure"):
 class Force(Load, frozen=True, kw_only=True):
     """What point and line loads share: forces and moments on the reference surface."""
 
-    fz: float = 0.0
-    mx: float = 0.0
-    my: float = 0.0
-    fx: float = 0.0
-    fy: float = 0.0
+    fz: dim.Force = 0.0
+    mx: dim.Moment = 0.0
+    my: dim.Moment = 0.0
+    fx: dim.Force = 0.0
+    fy: dim.Force = 0.0
 
 
 class PointLoad(Force, frozen=True, tag="point"):
@@ -70,8 +70,14 @@ class PointLoad(Force, frozen=True, tag="point"):
     dims: ClassVar[tuple[int, ...]] = (0,)
 
 
-class LineLoad(Force, frozen=True, tag="line"):
+class LineLoad(Force, frozen=True, kw_only=True, tag="line"):
     """Forces and moments per length of a line."""
+
+    fz: dim.ForcePerLength = 0.0
+    mx: dim.MomentPerLength = 0.0
+    my: dim.MomentPerLength = 0.0
+    fx: dim.ForcePerLength = 0.0
+    fy: dim.ForcePerLength = 0.0
 
     dims: ClassVar[tuple[int, ...]] = (1,)
 
@@ -79,24 +85,24 @@ class LineLoad(Force, frozen=True, tag="line"):
 class SelfWeight(Load, frozen=True, tag="self_weight"):
     """The weight of sections and ribs under the acceleration `gz`, for example -9.81."""
 
-    gz: float
+    gz: dim.Acceleration
 
 
 class Temperature(Load, frozen=True, tag="temperature"):
     """A change of temperature at each face, linear between them."""
 
-    top: float
-    bottom: float
+    top: dim.Warming
+    bottom: dim.Warming
 
 
 class Displacement(Load, frozen=True, tag="displacement"):
     """A movement of freedoms that a support holds, such as a settlement."""
 
-    w: float | None = None
-    rx: float | None = None
-    ry: float | None = None
-    u: float | None = None
-    v: float | None = None
+    w: dim.Length | None = None
+    rx: dim.Rotation | None = None
+    ry: dim.Rotation | None = None
+    u: dim.Length | None = None
+    v: dim.Length | None = None
 
     dims: ClassVar[tuple[int, ...]] = (1, 0, 2)
 

@@ -6,11 +6,13 @@ from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
 import msgspec
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, suggest
 from plate_plugin.meshing import Guides
 from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temperature
 from plate_plugin.model.places import Placed
+from plate_plugin.model.plausibility import implausible_weights
 from plate_plugin.model.supports import AnySupport, Support
 from plate_plugin.sections import AnySection, Profile
 from plate_plugin.spec import Point, Polyline, Spec, tag_of
@@ -33,7 +35,7 @@ class Rib(Placed, frozen=True):
 
 
 class Units(Spec, frozen=True):
-    """Labels for the output. Nothing is converted."""
+    """What bare numbers are in, and what values with units are converted to."""
 
     length: str = ""
     force: str = ""
@@ -50,7 +52,7 @@ class Model(Spec, frozen=True, kw_only=True):
     supports: tuple[AnySupport, ...] = ()
     loads: tuple[AnyLoad, ...] = ()
     ribs: tuple[Rib, ...] = ()
-    combinations: dict[str, dict[str, float]] = msgspec.field(default_factory=dict)
+    combinations: dict[str, dict[str, dim.Number]] = msgspec.field(default_factory=dict)
     probes: dict[str, Point] = msgspec.field(default_factory=dict)
     cuts: dict[str, Polyline] = msgspec.field(default_factory=dict)
     profiles: dict[str, Profile] = msgspec.field(default_factory=dict)
@@ -58,6 +60,9 @@ class Model(Spec, frozen=True, kw_only=True):
     element: ElementName = "auto"
     title: str = ""
     units: Units = msgspec.field(default_factory=Units)
+
+    def _own_units(self) -> tuple[str, str]:
+        return self.units.length, self.units.force
 
     def check(self) -> None:
         for name, factors in self.combinations.items():
@@ -91,6 +96,9 @@ class Model(Spec, frozen=True, kw_only=True):
         for case in self.cases if combined else ():
             if case not in combined:
                 yield f"Load case {case!r} is in no combination, so the envelope leaves it out."
+        yield from implausible_weights(
+            self.loads, (*self.sections, *self.ribs), self.units.length, self.units.force
+        )
 
     def only_case(self) -> str:
         """The case that is meant where none is named."""

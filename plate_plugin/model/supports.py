@@ -4,9 +4,10 @@ from typing import Annotated, ClassVar, Literal, TypeAlias, get_args
 
 import msgspec
 
+from plate_plugin import dimensions as dim
 from plate_plugin.errors import InputError
 from plate_plugin.model.places import Placed
-from plate_plugin.spec import NonNegative, Positive
+from plate_plugin.units import Measure
 
 InPlane: TypeAlias = Literal["free", "normal", "tangent", "fixed"]
 Condition: TypeAlias = Literal["w", "rx", "ry", "u", "v", "slope", "normal_slip", "tangent_slip"]
@@ -69,12 +70,34 @@ class Custom(Support, frozen=True, tag="custom"):
 
 
 class Spring(Support, frozen=True, tag="spring"):
-    """Springs against w and against rotation; on a line, per length and about that line."""
+    """Springs against w and against rotation; on a line, per length and about that line.
 
-    kz: NonNegative = 0.0
-    kr: NonNegative = 0.0
+    `per` says which of the two the stiffnesses are. Their units set it, and the place must agree.
+    """
 
-    dims: ClassVar[tuple[int, ...]] = (1, 0)
+    kz: dim.Spring = 0.0
+    kr: dim.RotationalSpring = 0.0
+    per: Literal["point", "length"] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        stiffnesses: tuple[object, ...] = (self.kz, self.kr)
+        dimensions = [value.dimension for value in stiffnesses if isinstance(value, Measure)]
+        meant = {"point" if each in (dim.KZ[0], dim.KR[0]) else "length" for each in dimensions}
+        for per, place in (("point", self.at), ("length", self.line)):
+            if place or self.per == per:
+                meant.add(per)
+        if len(meant) > 1:
+            raise InputError(
+                f"kz = {self.kz!r}, kr = {self.kr!r} and the place do not agree: kz must be "
+                f"{dim.KZ[0]}, or {dim.KZ[1]}; kr must be {dim.KR[0]}, or {dim.KR[1]}"
+            )
+        if meant and self.on is not None:
+            msgspec.structs.force_setattr(self, "per", meant.pop())
+
+    @property
+    def dims(self) -> tuple[int, ...]:  # type: ignore[override]
+        return {None: (1, 0), "point": (0,), "length": (1,)}[self.per]
 
     def check(self) -> None:
         super().check()
@@ -85,7 +108,7 @@ class Spring(Support, frozen=True, tag="spring"):
 class Foundation(Support, frozen=True, tag="foundation"):
     """A Winkler foundation of stiffness `k` per area, which pulls as well as pushes."""
 
-    k: Positive
+    k: Annotated[dim.ForcePerVolume, dim.POSITIVE]
 
     dims: ClassVar[tuple[int, ...]] = (2,)
 

@@ -1,18 +1,18 @@
 """A section given by its stiffness matrices."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.section import Section
 from plate_plugin.sections.state import Inertia, Stiffness
-from plate_plugin.spec import NonNegative, Positive
 
-Row3: TypeAlias = tuple[float, float, float]
-Matrix3: TypeAlias = tuple[Row3, Row3, Row3]
-Matrix2: TypeAlias = tuple[tuple[float, float], tuple[float, float]]
+T = TypeVar("T")
+Matrix3: TypeAlias = tuple[tuple[T, T, T], tuple[T, T, T], tuple[T, T, T]]
+Matrix2: TypeAlias = tuple[tuple[T, T], tuple[T, T]]
 
 # Both apply to the matrix scaled to a unit diagonal, so that units do not matter.
 _ASYMMETRY = 1e-6
@@ -25,12 +25,12 @@ class Abd(Section, frozen=True, tag="abd"):
     `thickness` sets the rotary inertia and the limit of small deflections, never a stress.
     """
 
-    D: Matrix3
-    A: Matrix3 | None = None
-    B: Matrix3 | None = None
-    S: Matrix2 | None = None
-    mass: NonNegative | None = None
-    thickness: Positive | None = None
+    D: Matrix3[dim.Moment]
+    A: Matrix3[dim.ForcePerLength] | None = None
+    B: Matrix3[dim.Force] | None = None
+    S: Matrix2[dim.ForcePerLength] | None = None
+    mass: dim.MassPerArea | None = None
+    thickness: dim.Size | None = None
 
     def check(self) -> None:
         for name, given in (("D", self.D), ("A", self.A), ("S", self.S)):

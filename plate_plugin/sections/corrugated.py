@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.sections.shaped import Method, Shaped, orthotropic
 from plate_plugin.sections.solid import SHEAR_FACTOR
 from plate_plugin.sections.state import Inertia, Stiffness
-from plate_plugin.spec import Positive
 
 # The midpoint rule converges exponentially on smooth periodic integrands.
 _SAMPLES = 1024
@@ -17,9 +17,9 @@ _SAMPLES = 1024
 class Corrugated(Shaped, frozen=True, tag="corrugated"):
     """The sheet `z = amplitude sin(pi x / half_wave)`: its ridges run along y."""
 
-    thickness: Positive
-    half_wave: Positive
-    amplitude: Positive
+    thickness: dim.Size
+    half_wave: dim.Size
+    amplitude: dim.Size
     method: Method = "geometry"
 
     def _own_faces(self) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.axes import turned, vector_rotation
@@ -14,7 +15,7 @@ from plate_plugin.sections.layers import Layer, moments
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.state import State
 from plate_plugin.sections.transverse_shear import shear_flexibility, shear_shapes
-from plate_plugin.spec import Positive, Spec
+from plate_plugin.spec import Spec
 
 DISCRETE_FIELDS = frozenset(f"{criterion}_ply" for criterion in CRITERIA)
 
@@ -23,8 +24,8 @@ class Ply(Spec, frozen=True):
     """One layer, with its material's axis 1 at `angle` degrees from the section's x."""
 
     material: Material
-    thickness: Positive
-    angle: float = 0.0
+    thickness: dim.Size
+    angle: dim.Angle = 0.0
 
 
 class Laminate(Layered, frozen=True, tag="laminate"):
@@ -34,7 +35,7 @@ class Laminate(Layered, frozen=True, tag="laminate"):
     """
 
     plies: Annotated[tuple[Ply, ...], msgspec.Meta(min_length=1)]
-    shear_factor: Positive | None = None
+    shear_factor: dim.Factor | None = None
 
     def stresses(self, state: State) -> dict[str, Floats]:
         """Face stresses and, given strengths, failure ratios with their plies, counted from 1."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.layers import (
@@ -13,14 +14,13 @@ from plate_plugin.sections.layers import (
 )
 from plate_plugin.sections.section import Section
 from plate_plugin.sections.state import Inertia, State, Stiffness
-from plate_plugin.spec import NonNegative
 
 
 class Layered(Section, frozen=True, kw_only=True):
     """A stack of layers. `Rsi` and `Rse` are the thermal resistances of its two surfaces."""
 
-    Rsi: NonNegative | None = None
-    Rse: NonNegative | None = None
+    Rsi: dim.Resistance | None = None
+    Rse: dim.Resistance | None = None
 
     def check(self) -> None:
         super().check()

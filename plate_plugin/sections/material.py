@@ -5,9 +5,10 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
-from plate_plugin.spec import NonNegative, Positive, Spec
+from plate_plugin.spec import Spec
 
 _ORTHOTROPIC = ("E1", "E2", "nu12", "G12")
 _TRANSVERSE = ("G13", "G23")
@@ -23,25 +24,25 @@ class Material(Spec, frozen=True, kw_only=True):
     The strengths are magnitudes: `X` along axis 1 and `Y` along axis 2, in tension and compression.
     """
 
-    E: Positive | None = None
-    nu: Annotated[float, msgspec.Meta(gt=-1, le=0.5)] | None = None
-    G: Positive | None = None
-    E1: Positive | None = None
-    E2: Positive | None = None
-    nu12: float | None = None
-    G12: Positive | None = None
-    G13: Positive | None = None
-    G23: Positive | None = None
-    density: NonNegative | None = None
-    alpha: float | None = None
-    alpha1: float | None = None
-    alpha2: float | None = None
-    conductivity: Positive | None = None
-    Xt: Positive | None = None
-    Xc: Positive | None = None
-    Yt: Positive | None = None
-    Yc: Positive | None = None
-    S12: Positive | None = None
+    E: dim.Modulus | None = None
+    nu: Annotated[dim.Number, msgspec.Meta(gt=-1, le=0.5)] | None = None
+    G: dim.Modulus | None = None
+    E1: dim.Modulus | None = None
+    E2: dim.Modulus | None = None
+    nu12: dim.Number | None = None
+    G12: dim.Modulus | None = None
+    G13: dim.Modulus | None = None
+    G23: dim.Modulus | None = None
+    density: dim.Density | None = None
+    alpha: dim.Expansion | None = None
+    alpha1: dim.Expansion | None = None
+    alpha2: dim.Expansion | None = None
+    conductivity: dim.Conductivity | None = None
+    Xt: dim.Strength | None = None
+    Xc: dim.Strength | None = None
+    Yt: dim.Strength | None = None
+    Yc: dim.Strength | None = None
+    S12: dim.Strength | None = None
 
     def check(self) -> None:
         for first, second in _ALTERNATIVES:

@@ -10,6 +10,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.sections.area import Figure, weighted
@@ -20,7 +21,7 @@ from plate_plugin.sections.material import Material
 from plate_plugin.sections.shapes import FINE_FACETS, AnyPart, Circle
 from plate_plugin.sections.state import Beam
 from plate_plugin.sections.torsion import torsional_stiffness
-from plate_plugin.spec import NonNegative, Point, Positive, Spec
+from plate_plugin.spec import Point, Spec
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,8 @@ class Profile(Spec, frozen=True):
     """
 
     parts: Annotated[tuple[AnyPart, ...], msgspec.Meta(min_length=1)]
-    torsion_constant: NonNegative | None = None
-    reference_modulus: Positive | None = None
+    torsion_constant: dim.AreaMoment | None = None
+    reference_modulus: dim.Modulus | None = None
 
     def check(self) -> None:
         _materials(self.parts)

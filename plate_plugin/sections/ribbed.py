@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.layers import (
@@ -16,7 +17,6 @@ from plate_plugin.sections.profile import Profile, axial_modulus, restrained_str
 from plate_plugin.sections.section import Section
 from plate_plugin.sections.solid import Solid
 from plate_plugin.sections.state import Inertia, State, Stiffness
-from plate_plugin.spec import Positive
 
 _TOUCHING = 1e-6
 
@@ -28,9 +28,9 @@ class Ribbed(Section, frozen=True, tag="ribbed"):
     """
 
     material: Material
-    thickness: Positive
+    thickness: dim.Size
     profile: Profile
-    spacing: Positive
+    spacing: dim.Size
 
     def check(self) -> None:
         (left, _), (right, _) = self.profile.bounds()

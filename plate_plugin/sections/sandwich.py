@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats, length
 from plate_plugin.errors import InputError
 from plate_plugin.sections.axes import strain_rotation
@@ -12,7 +13,6 @@ from plate_plugin.sections.layered import Layered
 from plate_plugin.sections.layers import Layer, temperature_line
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.state import Inertia, State, Stiffness
-from plate_plugin.spec import Positive
 
 _NOTABLE_CORE_BENDING = 0.1
 
@@ -21,8 +21,8 @@ class Sandwich(Layered, frozen=True, tag="sandwich"):
     """Faces of `material`, each a membrane and a thin plate, on a `core` that keeps its depth."""
 
     material: Material
-    face_thickness: Positive
-    core_thickness: Positive
+    face_thickness: dim.Size
+    core_thickness: dim.Size
     core: Material
 
     @property

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.axes import chopped, strain_rotation, turned
@@ -20,8 +21,8 @@ class Section(Spec, frozen=True, kw_only=True, tag_field="type"):
     """
 
     name: str | None = None
-    angle: float = 0.0
-    offset: float = 0.0
+    angle: dim.Angle = 0.0
+    offset: dim.Length = 0.0
     on: GroupKeys | None = None
     polygon: Polygon | None = None
 

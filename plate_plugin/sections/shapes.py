@@ -1,16 +1,17 @@
 """The parts that profiles are made of. x is horizontal and y is up."""
 
 import math
-from typing import ClassVar, TypeAlias
+from typing import Annotated, ClassVar, TypeAlias
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats, cross, dot, polygon_area
 from plate_plugin.errors import InputError, position
 from plate_plugin.sections.area import Figure, polygon_figure, sector_figure
 from plate_plugin.sections.axes import vector_rotation
 from plate_plugin.sections.material import Material
-from plate_plugin.spec import NonNegative, Point, Positive, Spec
+from plate_plugin.spec import Point, Spec
 from plate_plugin.spec import Polygon as Points
 
 FINE_FACETS = 256
@@ -21,7 +22,7 @@ class Part(Spec, frozen=True, kw_only=True, tag_field="shape"):
 
     material: Material | None = None
     at: Point = (0.0, 0.0)
-    angle: float = 0.0
+    angle: dim.Angle = 0.0
     hole: bool = False
 
     def figure(self) -> Figure:
@@ -56,8 +57,8 @@ class Part(Spec, frozen=True, kw_only=True, tag_field="shape"):
 class Rectangle(Part, frozen=True, tag="rectangle"):
     """A rectangle."""
 
-    width: Positive
-    height: Positive
+    width: dim.Size
+    height: dim.Size
 
     def exact_torsion_constant(self) -> float:
         short, long = sorted((self.width, self.height))
@@ -72,8 +73,8 @@ class Rectangle(Part, frozen=True, tag="rectangle"):
 class Triangle(Part, frozen=True, tag="triangle"):
     """A right triangle with its right angle at the bottom left."""
 
-    width: Positive
-    height: Positive
+    width: dim.Size
+    height: dim.Size
 
     def _corners(self) -> Floats:
         return np.array([(0.0, 0.0), (self.width, 0.0), (0.0, self.height)])
@@ -82,9 +83,9 @@ class Triangle(Part, frozen=True, tag="triangle"):
 class Trapezoid(Part, frozen=True, tag="trapezoid"):
     """An isosceles trapezoid; one of its widths may be zero."""
 
-    bottom_width: NonNegative
-    top_width: NonNegative
-    height: Positive
+    bottom_width: Annotated[dim.Length, dim.NON_NEGATIVE]
+    top_width: Annotated[dim.Length, dim.NON_NEGATIVE]
+    height: dim.Size
 
     def check(self) -> None:
         if not self.bottom_width + self.top_width:
@@ -100,12 +101,12 @@ class IShape(Part, frozen=True, tag="i"):
     The bottom flange is like the top one, unless `bottom_width` or `bottom_flange` say otherwise.
     """
 
-    width: Positive
-    height: Positive
-    web: Positive
-    flange: Positive
-    bottom_width: Positive | None = None
-    bottom_flange: Positive | None = None
+    width: dim.Size
+    height: dim.Size
+    web: dim.Size
+    flange: dim.Size
+    bottom_width: dim.Size | None = None
+    bottom_flange: dim.Size | None = None
 
     def check(self) -> None:
         if self.web > (narrower := min(self.width, self.bottom_width or self.width)):
@@ -170,15 +171,15 @@ class _Sector(Part, frozen=True):
 class Ellipse(_Sector, frozen=True, tag="ellipse"):
     """An ellipse of overall `width` and `height`."""
 
-    width: Positive
-    height: Positive
+    width: dim.Size
+    height: dim.Size
 
     def _radii(self) -> Floats:
         return np.array([self.width / 2, self.height / 2])
 
 
 class _Round(_Sector, frozen=True):
-    radius: Positive
+    radius: dim.Size
 
     def _radii(self) -> Floats:
         return np.full(2, self.radius)

@@ -1,10 +1,10 @@
 """A plate of one material."""
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.sections.layered import Layered
 from plate_plugin.sections.layers import Layer
 from plate_plugin.sections.material import Material
-from plate_plugin.spec import Positive
 
 SHEAR_FACTOR = 5 / 6
 
@@ -13,7 +13,7 @@ class Solid(Layered, frozen=True, tag="solid"):
     """One isotropic or orthotropic material through the whole thickness."""
 
     material: Material
-    thickness: Positive
+    thickness: dim.Size
 
     def _layers(self) -> list[Layer]:
         return [Layer("", self.material, -self.thickness / 2, self.thickness / 2)]

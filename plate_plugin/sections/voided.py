@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.sections.axes import strain_rotation
@@ -11,7 +12,6 @@ from plate_plugin.sections.layers import temperature_line
 from plate_plugin.sections.shaped import Method, Shaped, orthotropic
 from plate_plugin.sections.solid import SHEAR_FACTOR
 from plate_plugin.sections.state import Inertia, State, Stiffness
-from plate_plugin.spec import Positive
 
 
 class Voided(Shaped, frozen=True, tag="voided"):
@@ -20,10 +20,10 @@ class Voided(Shaped, frozen=True, tag="voided"):
     `web` and `flange` are thicknesses.
     """
 
-    spacing: Positive
-    web: Positive
-    flange: Positive
-    depth: Positive
+    spacing: dim.Size
+    web: dim.Size
+    flange: dim.Size
+    depth: dim.Size
     method: Method = "geometry"
 
     def check(self) -> None:

@@ -184,7 +184,7 @@ def test_an_outline_and_no_mesh_at_all(loaded):
         ("nu = 0.2", "nu = 0,2", "line 15 (nu = 0,2) is not valid TOML: write numbers with a dec"),
         ("nu = 0.2", "nu = .2", "a digit on both sides"),
         ("nu = 0.2", "nu = 0.2\nnu = 0.3", "line 16 (nu = 0.3) is not valid TOML: it is given tw"),
-        ("30e9", "30 GPa", "no unit"),
+        ("30e9", "30 GPa", "with a unit in quotes"),
         ("30e9", "30*10^9", "nothing is calculated"),
         ('"solid"', "solid", "put text in quotes"),
         ('"solid"', "“solid”", "use plain quotes"),

@@ -3,11 +3,11 @@
 import msgspec
 from msgspec import inspect
 
+from plate_plugin import dimensions as dim
 from plate_plugin.conversion import struct_info
 from plate_plugin.meshing import MeshFile, Outline, Rectangle
 from plate_plugin.model.model import Model
 from plate_plugin.sections import Material
-from plate_plugin.spec import Positive
 
 FORMAT = 1
 
@@ -32,7 +32,7 @@ def _source_fields(key: str, kind: inspect.Type, *left_out: str) -> list[inspect
 SOURCE_FIELDS = {
     "file": _source_fields("file", inspect.StrType(min_length=1), "path", "allow_shell"),
     "rectangle": _source_fields(
-        "rectangle", inspect.type_info(tuple[Positive, Positive]), "a", "b"
+        "rectangle", inspect.type_info(tuple[dim.Size, dim.Size]), "a", "b"
     ),
     "outline": _source_fields("outline", struct_info(Outline).fields[0].type, "points"),
 }

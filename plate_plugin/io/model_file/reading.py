@@ -24,6 +24,7 @@ from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.meshing import MeshFile, Outline, Rectangle
 from plate_plugin.model.model import Model
 from plate_plugin.sections import Material, Profile
+from plate_plugin.spec import in_units
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers", ".csv")
@@ -66,9 +67,13 @@ def to_model(document: Mapping[str, Any], folder: str | os.PathLike[str]) -> Mod
     tables = dict(document)
     tables.pop("format", None)
     named: dict[type, Any] = {}
-    named[Material] = convert(tables.pop("materials", {}), MATERIALS, "materials")
-    profiles = MODEL_FIELDS["profiles"].type
-    named[Profile] = convert(tables.pop("profiles", {}), profiles, "profiles", named)
+    units = convert(tables.get("units", {}), MODEL_FIELDS["units"].type, "units")
+    for cls, key, kind in (
+        (Material, "materials", MATERIALS),
+        (Profile, "profiles", MODEL_FIELDS["profiles"].type),
+    ):
+        given = convert(tables.pop(key, {}), kind, key, named)
+        named[cls] = in_units(given, key, units.length, units.force)
     with blaming("[analysis]"):
         analysis = convert_fields(_table(tables.pop("analysis", {})), ANALYSIS_FIELDS)
     with blaming("[mesh]"):

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from msgspec import inspect
 
-from plate_plugin.conversion import struct_info
+from plate_plugin.conversion import bare, struct_info
 from plate_plugin.sections import Material
 
 CORNERS = ("node1", "node2", "node3", "node4")
@@ -16,7 +16,7 @@ FREEDOMS = ("w", "rx", "ry", "u", "v")
 
 def _takes_number(kind: inspect.Type) -> bool:
     options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)
-    return any(isinstance(option, inspect.FloatType) for option in options)
+    return any(isinstance(bare(option), inspect.FloatType) for option in options)
 
 
 MATERIAL_FIELDS = [field for field in struct_info(Material).fields if _takes_number(field.type)]
