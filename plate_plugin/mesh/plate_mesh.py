@@ -21,6 +21,7 @@ class Group:
     """A physical group: nodes (k,), directed edges as node pairs (k, 2), or cells (k,).
 
     `stray` is a place where the group leaves the plate's nodes and edges, if it does.
+    `warning` is what to say when a model uses the group.
     """
 
     dim: int
@@ -28,6 +29,7 @@ class Group:
     name: str | None = None
     number: int | None = None
     stray: Floats | None = None
+    warning: str | None = None
 
     @property
     def label(self) -> str:
