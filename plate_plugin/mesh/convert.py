@@ -183,7 +183,7 @@ class _Conversion:
             group = self._group_of(set_label(name), nodes[:, None])
             forms = [group, *groups.traced_groups(self.plate, group)]
             found += [form for form in forms if (form.dim, form.label) not in taken]
-        return found
+        return groups.with_warnings(found, self.source)
 
     def _group_of(self, label: Label, nodes: Ints) -> Group:
         places = self.plate.frame.to_plane(self.elements.points[nodes].mean(axis=1))

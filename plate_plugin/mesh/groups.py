@@ -1,6 +1,7 @@
 """A source's groups carried over to the nodes, edges and cells of the plate."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, Group, PlateMesh
 from plate_plugin.mesh.tags import Label
 from plate_plugin.mesh.topology import components
+
+if TYPE_CHECKING:
+    import meshio
 
 
 def attach_loose_nodes(mesh: PlateMesh, positions: Floats) -> Ints:
@@ -87,7 +91,14 @@ def with_traced_parts(mesh: PlateMesh, group: Group) -> list[Group]:
         return [group]
     spanned = [part.members if part.dim == 1 else mesh.cells[part.members] for part in parts]
     lone = np.setdiff1d(group.members, np.concatenate(spanned, axis=None))
-    return [*parts, replace(group, members=lone)] if len(lone) else parts
+    parts[0] = replace(parts[0], warning=group.warning)
+    return [*parts, replace(group, members=lone, warning=None)] if len(lone) else parts
+
+
+def with_warnings(groups: list[Group], source: "meshio.Mesh") -> list[Group]:
+    """The groups with what our readers have to say, in `info`, to a model that uses them."""
+    warnings = source.info.get("group_warnings", {}) if isinstance(source.info, dict) else {}
+    return [replace(group, warning=warnings.get(group.name)) for group in groups]
 
 
 def _part_name(nodes: Group, dim: int) -> str:

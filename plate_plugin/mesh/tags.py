@@ -47,11 +47,6 @@ def set_label(key: str) -> Label:
     return Label(0, int(key), key) if re.fullmatch(r"-?[0-9]{1,18}", key) else Label(0, None, key)
 
 
-def group_warnings(mesh: "meshio.Mesh") -> dict[str, str]:
-    """What our readers have to say to a model that uses a group, by the group's name."""
-    return mesh.info.get("group_warnings", {}) if isinstance(mesh.info, dict) else {}
-
-
 def element_sets(mesh: "meshio.Mesh", elements: Elements) -> dict[Label, Ints]:
     """Each group's rows in `elements.by_dim`."""
     parts: dict[Label, list[Ints]] = {}

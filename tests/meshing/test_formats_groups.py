@@ -4,6 +4,7 @@ import meshio
 import numpy as np
 import pytest
 
+import plate_plugin as pp
 from meshes import grid
 from plate_plugin.errors import InputError
 from plate_plugin.mesh.convert import from_meshio
@@ -103,6 +104,14 @@ def test_a_constraint_set_is_split_by_its_components(load):
     assert places(mesh, "SPC1.3") == [[0, 0], [0, 1]]
     assert places(mesh, "SPC1.156") == [[19, 0], [19, 1]]
     assert not any(group.label.startswith("SPC2.") for group in mesh.groups)
+    for name, count in ("SPC1", 1), ("SPC1.3", 0):
+        model = pp.Model(
+            mesh=mesh,
+            sections=[pp.Solid(pp.Material(E=1e9, nu=0), 0.1)],
+            supports=[pp.Clamped(on=name)],
+            element="dkm",
+        )
+        assert sum("different components" in text for text in pp.solve(model).warnings) == count
 
 
 def test_the_bare_name_is_the_assemblys(load):
