@@ -31,9 +31,7 @@ Angle: TypeAlias = Annotated[float, _of("an angle", "deg")]
 Rotation: TypeAlias = Annotated[float, _of("an angle", "rad")]
 Duration: TypeAlias = Annotated[float, _of("a time", "s"), POSITIVE]
 Length: TypeAlias = Annotated[float, _of("a length", "m", 0, 1)]
-AreaMoment: TypeAlias = Annotated[
-    float, _of("a length to the fourth power", "m4", 0, 4), NON_NEGATIVE
-]
+AreaMoment: TypeAlias = Annotated[float, _of("a second moment of area", "m4", 0, 4), NON_NEGATIVE]
 Acceleration: TypeAlias = Annotated[float, _of("an acceleration", "m/s2", 0, 1)]
 Force: TypeAlias = Annotated[float, _of("a force", "kN", 1, 0)]
 Moment: TypeAlias = Annotated[float, _of("a moment", "kN*m", 1, 1)]

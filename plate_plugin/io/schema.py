@@ -69,6 +69,8 @@ def _for_editors(schema: Any, named: list[Schema]) -> Any:
         for key, value in schema.items()
         if value is not None and key != "discriminator"
     }
+    if plain.get("type") == "number" and "pattern" in plain:
+        plain["type"] = ["number", "string"]  # with its unit
     if "prefixItems" in plain:
         first, *others = items = plain.pop("prefixItems")
         plain["items"] = first if all(other == first for other in others) else items
