@@ -24,10 +24,13 @@ def finish(
 def as_meshio(raw: RawMesh) -> meshio.Mesh:
     cells, surfaces = raw.elements[2], raw.entities[2]
     is_quad = cells[:, 3] != cells[:, 0]
+    curves = [curve for group in raw.groups if group.dim == 1 for curve in group.entities]
+    is_reversed = np.isin(-raw.entities[1], curves)
     blocks = [
         ("quad", 2, cells[is_quad], surfaces[is_quad]),
         ("triangle", 2, cells[~is_quad, :3], surfaces[~is_quad]),
         ("line", 1, raw.elements[1], raw.entities[1]),
+        ("line", 1, raw.elements[1][is_reversed, ::-1], -raw.entities[1][is_reversed]),
         ("vertex", 0, raw.elements[0], raw.entities[0]),
     ]
     blocks = [block for block in blocks if len(block[2])]

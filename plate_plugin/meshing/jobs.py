@@ -70,6 +70,8 @@ OUT_OF_TIME = 124
 
 
 class RawGroup(NamedTuple):
+    """A group of gmsh's entities. A negative curve is taken backwards."""
+
     dim: int
     number: int | None
     name: str | None

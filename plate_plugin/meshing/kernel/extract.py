@@ -7,14 +7,18 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, position
-from plate_plugin.meshing.jobs import RawMesh
-from plate_plugin.meshing.kernel.groups import default_groups, physical_groups, plate_surfaces
+from plate_plugin.meshing.jobs import RawGroup, RawMesh
+from plate_plugin.meshing.kernel.compounds import return_edges
+from plate_plugin.meshing.kernel.groups import all_surfaces, default_groups, plate_surfaces
 
 model = gmsh.model
 
 
-def read_model(splits: int) -> RawMesh:
-    """The plate's mesh with its groups, and with what following its curves takes."""
+def read_model(splits: int, groups: list[RawGroup]) -> RawMesh:
+    """The plate's mesh with its groups, and with what following its curves takes.
+
+    `groups` are the physical ones from before meshing, which takes them off a compound's curves.
+    """
     surfaces = plate_surfaces()
     for surface in surfaces:
         if not has_elements(2, surface):
@@ -23,8 +27,9 @@ def read_model(splits: int) -> RawMesh:
                 "check that its outline is closed and does not cross itself"
             )
     mesh = read_elements(surfaces)
-    mesh.groups = physical_groups() or default_groups()
-    if left_out := sorted({tag for _, tag in model.getEntities(2)} - set(surfaces)):
+    return_edges(mesh)
+    mesh.groups = groups or default_groups()
+    if left_out := sorted(set(all_surfaces()) - set(surfaces)):
         mesh.warnings.append(
             f"surfaces in no physical group are not part of the plate: {str(left_out[:10])[1:-1]}"
         )

@@ -4,6 +4,7 @@ import gmsh
 import numpy as np
 
 from plate_plugin.meshing.jobs import RawGroup
+from plate_plugin.meshing.kernel.compounds import is_stand_in, stand_ins
 
 model = gmsh.model
 
@@ -20,8 +21,14 @@ def plate_surfaces() -> list[int]:
     """The surfaces that gmsh would save: those in physical groups, if any are."""
     grouped = {tag for group in model.getPhysicalGroups(2) for tag in _members(*group)}
     if grouped and not gmsh.option.getNumber("Mesh.SaveAll"):
-        return sorted(grouped)
-    return [tag for _, tag in model.getEntities(2)]
+        return [tag for tag in all_surfaces() if tag in grouped]
+    return all_surfaces()
+
+
+def all_surfaces() -> list[int]:
+    """The model's surfaces, but for the empty ones that a `Compound` leaves behind."""
+    empty = [tag for tag in stand_ins(2) if not len(model.mesh.getElementTypes(2, tag))]
+    return [tag for _, tag in model.getEntities(2) if tag not in empty]
 
 
 def default_groups() -> list[RawGroup]:
@@ -36,13 +43,9 @@ def default_groups() -> list[RawGroup]:
     groups += [RawGroup(1, None, "edges", outer)] if outer else []
     for number, k in enumerate(np.flatnonzero(is_opening), 1):
         groups.append(RawGroup(1, None, f"opening{number}", loops[k]))
-    for dim, word in ((1, "curve"), (2, "surface")):
-        groups += [
-            RawGroup(dim, None, f"{word}{tag}", [tag])
-            for _, tag in model.getEntities(dim)
-            if dim == 2 or len(model.getAdjacencies(dim, tag)[0])
-        ]
-    return groups
+    curves = [tag for _, tag in model.getEntities(1) if _surfaces_beside(tag)]
+    groups += [RawGroup(1, None, f"curve{tag}", [tag]) for tag in curves]
+    return groups + [RawGroup(2, None, f"surface{tag}", [tag]) for tag in all_surfaces()]
 
 
 def _name(dim: int, number: int) -> str | None:
@@ -50,16 +53,23 @@ def _name(dim: int, number: int) -> str | None:
 
 
 def _members(dim: int, number: int) -> list[int]:
-    return [abs(int(tag)) for tag in model.getEntitiesForPhysicalGroup(dim, number)]
+    """A group's entities; a curve that the group takes backwards is negative."""
+    tags = [abs(int(tag)) for tag in model.getEntitiesForPhysicalGroup(dim, number)]
+    if dim != 1:
+        return tags
+    return [tag if number in model.getPhysicalGroupsForEntity(1, tag) else -tag for tag in tags]
+
+
+def _surfaces_beside(curve: int) -> set[int]:
+    return {tag for tag in model.getAdjacencies(1, curve)[0].tolist() if not is_stand_in(2, tag)}
 
 
 def _rim_loops() -> list[list[int]]:
     """The curves that bound just one surface, gathered into connected loops."""
     loops: list[tuple[set[int], list[int]]] = []
     for _, curve in model.getEntities(1):
-        surfaces, ends = model.getAdjacencies(1, curve)
-        if len(surfaces) == 1:
-            points, curves = set(ends.tolist()), [curve]
+        if len(_surfaces_beside(curve)) == 1:
+            points, curves = set(model.getAdjacencies(1, curve)[1].tolist()), [curve]
             for joined in [loop for loop in loops if loop[0] & points]:
                 loops.remove(joined)
                 points, curves = points | joined[0], joined[1] + curves

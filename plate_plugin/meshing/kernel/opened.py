@@ -17,12 +17,14 @@ from plate_plugin.meshing.jobs import (
     REFINEMENTS,
     Embedding,
     FileJob,
+    RawGroup,
     RawMesh,
 )
 from plate_plugin.meshing.kernel import session, sizing
 from plate_plugin.meshing.kernel.checks import check_crossings, check_is_surface
 from plate_plugin.meshing.kernel.estimate import check_estimate
 from plate_plugin.meshing.kernel.extract import count_elements, diagonal, has_elements, read_model
+from plate_plugin.meshing.kernel.groups import physical_groups
 from plate_plugin.meshing.quads import (
     WIDEST_ASKED_ANGLE,
     are_rectangles,
@@ -55,12 +57,15 @@ def mesh_opened(job: FileJob) -> RawMesh:
         _embed(job.embeddings)
         asked = _values((REFINEMENTS, RECOMBINES)) if job.size_field is None else {}
         splits = job.level + int(asked.get(REFINEMENTS, 0))
+        groups = physical_groups()
         count = _prepare(job, splits)
     with _deadline(job.time_limit + SECONDS_PER_CELL * count):
         session.generate()
         if RECOMBINES in asked:
             model.mesh.recombine()
-        mesh = _as_rectangles(splits) if job.cells == "rectangles" else read_model(splits)
+        mesh = read_model(splits, groups)
+        if job.cells == "rectangles" and not are_rectangles(mesh):
+            mesh = _as_rectangles(splits, groups)
     if job.cells == "triangles":
         cut_all_quads(mesh)
     elif job.cells == "quads" or job.is_cad:
@@ -193,15 +198,14 @@ def _size_warnings(mesh: RawMesh, size: float) -> list[str]:
     ]
 
 
-def _as_rectangles(splits: int) -> RawMesh:
-    if not are_rectangles(mesh := read_model(splits)):
-        model.mesh.clear()
-        if not any(model.mesh.getEmbedded(*surface) for surface in model.getEntities(2)):
-            model.mesh.setTransfiniteAutomatic(recombine=True)
-        session.generate()
-        if not are_rectangles(mesh := read_model(splits)):
-            raise InputError(
-                'cells = "rectangles": the surfaces are not all plain rectangles; '
-                'cut them into rectangles, give the plate as an outline, or use "quads"'
-            )
+def _as_rectangles(splits: int, groups: list[RawGroup]) -> RawMesh:
+    model.mesh.clear()
+    if not any(model.mesh.getEmbedded(*surface) for surface in model.getEntities(2)):
+        model.mesh.setTransfiniteAutomatic(recombine=True)
+    session.generate()
+    if not are_rectangles(mesh := read_model(splits, groups)):
+        raise InputError(
+            'cells = "rectangles": the surfaces are not all plain rectangles; '
+            'cut them into rectangles, give the plate as an outline, or use "quads"'
+        )
     return mesh
