@@ -1,6 +1,7 @@
 """From a meshio.Mesh to a checked PlateMesh, and back."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,8 +10,11 @@ from plate_plugin.arrays import Bools, Ints
 from plate_plugin.errors import InputError, position, suggest
 from plate_plugin.mesh import checks, groups, repair
 from plate_plugin.mesh.blocks import gather_elements
+from plate_plugin.mesh.chains import aligned, chained
+from plate_plugin.mesh.joints import opened
+from plate_plugin.mesh.outer_edges import outer_edges
 from plate_plugin.mesh.plane import fit_frame, frame_warnings
-from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.plate_mesh import OUTER_EDGES, Group, PlateMesh
 from plate_plugin.mesh.tags import Label, element_sets, group_key, node_sets, set_label
 
 if TYPE_CHECKING:
@@ -26,7 +30,8 @@ def from_meshio(
 ) -> PlateMesh:
     """The plate that a mesh describes, mended where that is safe and refused where it is not.
 
-    Coincident nodes are joined, unless `join` is False or they lie on a group in `joints`.
+    Coincident nodes are joined, unless `join` is False. Along the groups in `joints` they are
+    kept apart, and shared nodes are parted.
     """
     plate, faults = examine(mesh, join=join, joints=joints)
     if faults:
@@ -48,7 +53,22 @@ def examine(
         hanging, gaps = checks.seam_findings(plate, may_part)
         faults = checks.overlap_faults(plate, conversion.crowded) + hanging
         conversion.warnings += gaps
-    return plate.with_groups(conversion.groups(), conversion.warnings), faults
+    found = conversion.groups()
+    is_joint = _joint_edges(plate, found, joints)
+    if all(group.name != OUTER_EDGES for group in found):
+        found.append(Group(1, outer_edges(plate, is_joint), OUTER_EDGES))
+    plate = plate.with_groups(found, conversion.warnings)
+    return plate if faults else opened(plate, is_joint), faults
+
+
+def _joint_edges(plate: PlateMesh, found: list[Group], joints: Sequence[str | int]) -> Bools:
+    is_joint, keys = np.zeros(len(plate.edges), bool), set(map(str, joints))
+    named = plate.with_groups(found, ())
+    for group in (group for group in found if keys & {group.name, str(group.number)}):
+        for part in groups.with_traced_parts(named, group):
+            if part.dim == 1:
+                is_joint[plate.find_edges(part.members)] = True
+    return is_joint
 
 
 def to_meshio(mesh: PlateMesh) -> "meshio.Mesh":
@@ -181,7 +201,12 @@ class _Conversion:
         taken = {(group.dim, group.name) for group in found}
         for name, nodes in self.node_sets.items():
             group = self._group_of(set_label(name), nodes[:, None])
-            forms = [group, *groups.traced_groups(self.plate, group)]
+            forms = [group] + [
+                replace(form, members=aligned(self.plate.points, form.members))
+                if form.dim == 1
+                else form
+                for form in groups.traced_groups(self.plate, group)
+            ]
             found += [form for form in forms if (form.dim, form.label) not in taken]
         return groups.with_warnings(found, self.source)
 
@@ -189,7 +214,8 @@ class _Conversion:
         places = self.plate.frame.to_plane(self.elements.points[nodes].mean(axis=1))
         if label.dim == 0:
             return groups.point_group(label, self.node_of[nodes[:, 0]], places)
-        return groups.curve_group(self.plate, label, self.node_of[nodes], places)
+        curves = groups.curve_group(self.plate, label, self.node_of[nodes], places)
+        return replace(curves, members=chained(self.plate.points, curves.members))
 
     def _attach_loose_nodes(self) -> None:
         """Lead each node that a group has, but no cell, to the plate's node in its place."""

@@ -12,6 +12,8 @@ from plate_plugin.errors import InputError, position, suggest
 from plate_plugin.mesh.box_tree import BoxTree
 
 DIMENSION_NAMES = ("points", "curves", "surfaces")
+# The group that every mesh has: its outer boundary, unless its source means something else by it.
+OUTER_EDGES = "edges"
 # Typed coordinates (3.333 for 10/3) may miss the place that they mean by this share of the span.
 SLACK = 1e-4
 
@@ -206,7 +208,8 @@ class PlateMesh:
                 f"group {key!r} is made of {DIMENSION_NAMES[matches[0].dim]}; "
                 f"name a group of {wanted}"
             )
-        if not any(len(group.members) or group.stray is not None for group in self.groups):
+        given = [group for group in self.groups if group.name != OUTER_EDGES] + suitable
+        if not any(len(group.members) or group.stray is not None for group in given):
             raise InputError(
                 f"group {key!r} touches no cell: the mesh file names its groups but puts nothing "
                 "in them, as MSH 2.2 does with Mesh.SaveAll; save it as MSH 4.1, or without SaveAll"

@@ -10,6 +10,7 @@ from plate_plugin.diagnostics.of_model import UnusedSection
 from plate_plugin.elements.protocol import Field
 from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, blaming, position
+from plate_plugin.mesh.chains import aligned, chained
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.loads import Displacement, Force, Temperature
 from plate_plugin.model.model import ElementName, Model, labelled
@@ -116,7 +117,11 @@ def _rib_pairs(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
         with blaming(label):
             if rib.line is not None:
                 finder.pieces(rib)  # a beam across an opening would be lost
-            found.append(finder.node_pairs(rib))
+            pairs, warnings = finder.node_pairs(rib)
+            if rib.on is not None:
+                in_order = aligned if rib.profile.beam().is_symmetric else chained
+                pairs = in_order(finder.mesh.points, pairs)
+            found.append(Found(pairs, warnings))
     return Found.together(found)
 
 

@@ -68,3 +68,11 @@ class Beam:
     mass_moments: tuple[float, float, float, float, float] | None
     # The integrals of E alpha times 1, x and y, with x and y from the centroid; None without alpha.
     thermal_moments: tuple[float, float, float] | None
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether it acts as its mirror image in x = 0 does, so that its direction is no matter."""
+        radius = ((self.EIx + self.EIy) / self.EA) ** 0.5
+        odd = [self.centroid[0], self.EIxy / self.EA / radius]
+        odd += [m[1] / m[0] for m in (self.mass_moments, self.thermal_moments) if m and m[0]]
+        return bool(max(map(abs, odd)) < 1e-9 * radius)

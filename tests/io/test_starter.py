@@ -55,11 +55,12 @@ def test_a_geometry_is_held_on_its_own_groups(tmp_path, span, groups, kind, on, 
     assert result["live"].reactions["walls"].fz == pytest.approx(3e3 * 36)
 
 
-def test_a_mesh_without_groups_lies_on_the_ground(tmp_path):
+def test_a_mesh_without_groups_is_held_on_its_edges(tmp_path):
     points = np.array([(0, 0, 0), (2, 0, 0), (2, 1, 0), (0, 1, 0)], float)
     meshio.Mesh(points, [("quad", [[0, 1, 2, 3]])]).write(tmp_path / "bare.vtu")
     _, result = started(tmp_path, tmp_path / "bare.vtu")
-    assert result["live"].probes["centre"]["w"] == pytest.approx(-3e3 / 5e7)
+    assert result["live"].reactions["walls"].fz == pytest.approx(3e3 * 2)
+    assert result.model.supports[0].on == ("edges",)
 
 
 def test_the_workbook_is_the_clamped_slab(tmp_path):

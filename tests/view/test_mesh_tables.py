@@ -31,7 +31,8 @@ def test_a_grid_is_measured_and_its_names_stay_text(tmp_path):
     expected = {"nodes": 6, "quads": 2, "area": 10, "pieces": 1, "element": "bfs", "faults": []}
     assert {key: report[key] for key in expected} == expected
     assert (report["quality"]["max_edge"], report["quality"]["max_aspect"]) == (4, 2)
-    assert [group.get("area", group.get("length")) for group in report["groups"]] == [8, None, 5]
+    sizes = [group.get("area", group.get("length")) for group in report["groups"]]
+    assert sizes == [8, None, 5, 14]
     assert "[red]a?" in printed(report)
 
 

@@ -13,7 +13,7 @@ from plate_plugin.errors import InputError
 from plate_plugin.io.workbook.saving import save_workbook
 from plate_plugin.io.workbook.template import template
 from plate_plugin.io.writing import replacing
-from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, Group, PlateMesh
+from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, OUTER_EDGES, Group, PlateMesh
 from plate_plugin.mesh.topology import components
 from plate_plugin.meshing import MeshFile, build_mesh, has_geometry
 from plate_plugin.meshing.files import geo_parameters
@@ -143,7 +143,10 @@ def _supports(mesh: PlateMesh) -> Iterator[str]:
     is_rim = mesh.edge_cells[:, 1] < 0
     is_held = np.zeros(len(mesh.edges), bool)
     walls, suggestions = [], []
-    for group in mesh.groups:
+    # The whole outline is held only for want of other groups along it.
+    for group in sorted(mesh.groups, key=_is_whole_outline):
+        if walls and _is_whole_outline(group):
+            continue
         if group.dim == 2 or group.stray is not None or not len(group.members):
             continue
         if group.dim == 1 and is_rim[edges := mesh.find_edges(group.members)].all():
@@ -168,6 +171,10 @@ def _supports(mesh: PlateMesh) -> Iterator[str]:
             f'[[supports]]\ntype = "foundation"\nk = {k}'
         )
     yield from suggestions
+
+
+def _is_whole_outline(group: Group) -> bool:
+    return group.name == OUTER_EDGES and group.number is None
 
 
 def _key(group: Group) -> str:
