@@ -74,8 +74,8 @@ def test_a_wall_of_mixed_cells_keeps_its_place_and_its_groups(tmp_path, opened):
     again = build_mesh(path)
     assert np.allclose(again.frame.to_space(again.points), points)
     sizes = {group.name: len(group.members) for group in again.groups}
-    assert sizes.pop("edges") == 6
-    assert sizes == {"wall": 3, "say 'Süd'?$ EndPhysicalNames": 2, "foot": 2, "half": 1, "tips": 2}
+    own = {"wall": 3, "say 'Süd'?$ EndPhysicalNames": 2, "foot": 2, "half": 1, "tips": 2}
+    assert sizes == own | {"edges": 6}
 
     views = opened(path)
     assert {gmsh.model.getPhysicalName(*g) for g in gmsh.model.getPhysicalGroups()} == set(sizes)

@@ -142,7 +142,8 @@ def _supports(mesh: PlateMesh) -> Iterator[str]:
     """Supports on the named edges, with a foundation if those would leave a piece loose."""
     is_rim = mesh.edge_cells[:, 1] < 0
     is_held = np.zeros(len(mesh.edges), bool)
-    walls, suggestions = [], []
+    walls: list[str] = []
+    suggestions = []
     # The whole outline is held only for want of other groups along it.
     for group in sorted(mesh.groups, key=_is_whole_outline):
         if walls and _is_whole_outline(group):
