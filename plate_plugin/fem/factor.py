@@ -55,15 +55,19 @@ class SymbolicFactor:
 
     def lu(self, stiffness: Symmetric) -> Solver:
         """L U = K, by SuperLU."""
-        from scipy.sparse.linalg import splu
+        return symmetric_lu(stiffness, self.order)[0]
 
-        order, options = self.order, {"SymmetricMode": True}
-        ordered, back = stiffness.whole()[order][:, order].tocsc(), np.argsort(order)
-        try:
-            factors = splu(ordered, "NATURAL", diag_pivot_thresh=0.0, options=options)
-        except RuntimeError as error:
-            raise ArithmeticError(error) from None
-        return lambda loads: factors.solve(loads[order])[back]
+
+def symmetric_lu(stiffness: Symmetric, order: Ints) -> tuple[Solver, Callable[[], Floats]]:
+    """L U = K with pivots on the diagonal, in this order: the solver, and what gives the pivots."""
+    from scipy.sparse.linalg import splu
+
+    ordered, back = stiffness.whole()[order][:, order].tocsc(), np.argsort(order)
+    try:
+        factors = splu(ordered, "NATURAL", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError as error:
+        raise ArithmeticError(error) from None
+    return lambda loads: factors.solve(loads[order])[back], lambda: factors.U.diagonal()
 
 
 class Factor:

@@ -13,6 +13,7 @@ from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import rows_of
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.linear import linear_states
+from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.state import State
 from plate_plugin.solvers.system import LinearSystem
 
@@ -30,9 +31,7 @@ def bifurcation(problem: Problem, count: int, case: str) -> Bifurcation:
     require_shapes(problem, count)
     system = LinearSystem(problem)
     geometric = _geometric_stiffness(problem, linear_states(system)[case])
-    roots, vectors = largest(
-        system, lambda y: -system.on_unknowns(geometric @ system.dofs(y)), count
-    )
+    roots, vectors = largest(system, Pencil(system, Symmetric(-geometric.half)), count)
     buckles = roots > 1e-9 * np.abs(roots).max(initial=0)
     if not buckles.any():
         raise InputError(

@@ -1,16 +1,28 @@
 """The eigenvalue problem that modes and buckling share."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Literal
 
 import numpy as np
 
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
 from plate_plugin.problem.problem import Problem
+from plate_plugin.solvers.shift import Pencil, Shifted
 from plate_plugin.solvers.system import LinearSystem
 
 _DENSE = 300  # unknowns
 _SAME_ROOT = 1e-8
+_ROUND_OFF = 1e-13
+_BESIDE_REVERSED = 1e-6
+_RESTARTS = 8  # about the work of one more factorisation
+_ROUGH = 1e-2
+_SHIFTS = 40
+_INSEPARABLE = (
+    "the eigenvalue solver could not tell the lowest shapes apart within round-off; ask for "
+    "another number of them, or look for stiffnesses or cell sizes that differ by many orders"
+)
 
 
 def require_shapes(problem: Problem, count: int) -> None:
@@ -29,61 +41,120 @@ def largest(
 ) -> tuple[Floats, Floats]:
     """The `count` largest roots of `times(x) = root * stiffness @ x`, with their unknowns.
 
-    Roots that are lost among the many near zero are left out.
+    Roots that are lost among the many near zero are left out. Where roots lie close together,
+    `times` must be a `Pencil`, whose stiffness can be shifted down to them.
     """
     from scipy.linalg import eigh
 
-    stiffness = system.stiffness
-    if system.problem.unknowns <= max(_DENSE, 3 * count):
-        roots, vectors = eigh(times(np.eye(system.problem.unknowns)), stiffness.whole().toarray())
-        return roots[::-1][:count], vectors[:, ::-1][:, :count]
+    size = system.problem.unknowns
+    if size <= max(_DENSE, 3 * count):
+        roots, vectors = eigh(times(np.eye(size)), system.stiffness.whole().toarray())
+        kept = np.flatnonzero(roots > _negligible(roots[0], roots[-1]))[::-1][:count]
+        return roots[kept], vectors[:, kept]
 
-    # Lanczos's method may find a multiple root only once, so ask again for what is left.
-    random = np.random.default_rng(0)
-    roots, vectors = _lanczos(system, times, count, random)
-    while len(roots) >= count:
-        forces = stiffness @ vectors
-
-        def deflated(x: Floats, forces: Floats = forces, roots: Floats = roots) -> Floats:
-            return times(x) - (forces * roots) @ (forces.T @ x)
-
-        root, vector = _lanczos(system, deflated, 1, random)
-        to_beat = max(np.sort(roots)[-count], 0) * (1 + _SAME_ROOT) + 1e-12 * roots.max()
-        if not np.any(root > to_beat):
-            break
-        roots, vectors = np.append(roots, root), np.hstack([vectors, vector])
-    order = np.argsort(-roots)[:count]
-    return roots[order], vectors[:, order]
+    search = _Search(system, times, count)
+    # Lanczos's method may find a multiple root only once, so ask again until nothing is left.
+    while not search.is_complete:
+        if not search.gather():
+            search.move_shift()
+    order = np.argsort(-search.roots)[:count]
+    return search.roots[order], search.vectors[:, order]
 
 
-def _lanczos(
-    system: LinearSystem, times: Callable[[Floats], Floats], count: int, random: np.random.Generator
-) -> tuple[Floats, Floats]:
-    from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+def _negligible(least: float, most: float) -> float:
+    """The root below which all count as zero. Negative roots are those of the reversed load."""
+    return max(-_BESIDE_REVERSED * least, _ROUND_OFF * most)
 
-    stiffness, size = system.stiffness, system.problem.unknowns
-    start = random.standard_normal((size, 1)) / np.sqrt(stiffness.diagonal())[:, None]
-    image = system.factor.solve(times(start))
-    # ARPACK's tolerance turns absolute for small roots, so bring them near one in any units.
-    scale = np.sqrt(np.vdot(image, stiffness @ image) / np.vdot(start, stiffness @ start))
 
-    def operator(apply: Callable[[Floats], Floats]) -> "LinearOperator[np.float64]":
-        return LinearOperator((size, size), matvec=lambda x: apply(x.reshape(size, 1)), dtype=float)
+class _Search:
+    """The roots found so far, and a shift that comes down the spectrum just above the next one."""
 
-    try:
-        roots, vectors = eigsh(
-            operator(lambda x: times(x) / scale),
-            k=count,
-            M=operator(stiffness.__matmul__),
-            Minv=operator(system.factor.solve),
-            which="LA",
-            v0=image[:, 0],
-            tol=1e-9,
-            maxiter=100,
-        )
-    except ArpackNoConvergence as partial:
-        roots, vectors = partial.eigenvalues.real, partial.eigenvectors.real
-    return scale * roots, vectors
+    def __init__(self, system: LinearSystem, times: Callable[[Floats], Floats], count: int) -> None:
+        self.system, self.times, self.count = system, times, count
+        self.roots: Floats = np.zeros(0)
+        self.vectors: Floats = np.zeros((system.problem.unknowns, 0))  # orthonormal in K
+        self.is_complete = False
+        self._shifted: Shifted | None = None
+        self._least, self._shifts_left = 0.0, _SHIFTS + count
+        self._random = np.random.default_rng(0)
+
+    def gather(self) -> bool:
+        """Take in the roots that converge soon, and say whether all that were sought did."""
+        sought, shifted = max(self.count - len(self.roots), 1), self._shifted
+        roots, vectors = self._lanczos(sought, "LA", 1e-7 if shifted else 1e-9, _RESTARTS)
+        # The tolerance is relative to the shift, and says little of roots far below it.
+        is_sure = roots > (shifted.shift / 100 if shifted else 0)
+        is_new = is_sure & (roots > self._to_beat())
+        self.roots = np.append(self.roots, roots[is_new])
+        self.vectors = np.hstack([self.vectors, vectors[:, is_new]])
+        self.is_complete = is_sure.sum() == sought and not is_new.any()
+        return bool(is_sure.sum() == sought)
+
+    def move_shift(self) -> None:
+        """Go most of the way to the next root, but never past one that has not been found."""
+        rough = self._lanczos(1, "LA" if self._shifted else "LM", _ROUGH, 10 * _RESTARTS)[0]
+        if not (len(rough) and isinstance(self.times, Pencil)):
+            raise InputError(_INSEPARABLE)
+        self._least = min(self._least, rough[0])
+        below = max(rough[0], 0) if self._shifted else abs(rough[0])
+        gap = 3 * _ROUGH * (self._shifted.shift - below if self._shifted else below)
+        while self._shifts_left:
+            self._shifts_left -= 1
+            shift, self._shifted = max(below + gap, self._to_beat()), None
+            with suppress(ArithmeticError):
+                self._shifted = self.times.shifted(shift)
+                if self._shifted.roots_above == np.sum(self.roots > shift):
+                    self.is_complete = shift <= self._to_beat()
+                    return
+            gap = max(4 * gap, 2 * (shift - below))
+        raise InputError(_INSEPARABLE)
+
+    def _to_beat(self) -> float:
+        last = np.sort(self.roots)[-self.count] if len(self.roots) >= self.count else 0.0
+        return max(last * (1 + _SAME_ROOT), _negligible(self._least, self.roots.max(initial=0)))
+
+    def _lanczos(
+        self, count: int, which: Literal["LA", "LM"], tolerance: float, restarts: int
+    ) -> tuple[Floats, Floats]:
+        """Those of the `count` outermost roots not yet found that converge, with their vectors."""
+        from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
+
+        system, shifted, found = self.system, self._shifted, self.vectors
+        stiffness, size = system.stiffness, len(found)
+        forces = stiffness @ found
+
+        def operator(apply: Callable[[Floats], Floats]) -> "LinearOperator[np.float64]":
+            return LinearOperator((size, size), lambda x: apply(x.reshape(size, 1)), dtype=float)
+
+        def new_shape(x: Floats) -> Floats:
+            return x - found @ (forces.T @ x)
+
+        def new_force(f: Floats) -> Floats:
+            return f - forces @ (found.T @ f)
+
+        start = self._random.standard_normal((size, 1)) / np.sqrt(stiffness.diagonal())[:, None]
+        image = new_shape(system.factor.solve(self.times(new_shape(start))))
+        # ARPACK's tolerance turns absolute for small roots, so bring them near one in any units.
+        scale = np.sqrt(np.vdot(image, stiffness @ image) / np.vdot(start, stiffness @ start))
+        inverse: dict[str, Any] = {"Minv": operator(system.factor.solve)}
+        if shifted:
+            solve = operator(lambda f: new_shape(shifted.solve(new_force(f))))
+            inverse = {"sigma": 0.0, "OPinv": solve}
+        try:
+            values, vectors = eigsh(
+                operator(lambda x: new_force(self.times(new_shape(x))) / scale),
+                k=count,
+                M=operator(stiffness.__matmul__),
+                which=which,
+                v0=image[:, 0],
+                tol=tolerance,
+                maxiter=restarts,
+                **inverse,
+            )
+        except ArpackNoConvergence as partial:
+            values, vectors = partial.eigenvalues.real, partial.eigenvectors.real
+        # The values of (K - A / shift) x = value K x are 1 - root / shift.
+        return shifted.shift * (1 - values) if shifted else scale * values, vectors
 
 
 def normalised(problem: Problem, shapes: Floats) -> Floats:

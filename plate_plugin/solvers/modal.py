@@ -16,6 +16,7 @@ from plate_plugin.problem.loads import Loading, locate_loads
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
+from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.system import LinearSystem
 
 
@@ -41,9 +42,7 @@ def vibration(
     elif gravity is not None:
         raise InputError("gravity turns a load case into mass; name that case too")
     system = LinearSystem(problem)
-
-    def mass(unknowns: Floats) -> Floats:
-        return system.on_unknowns(whole @ system.dofs(unknowns))
+    mass = Pencil(system, whole)
 
     # Free motions are taken out of the mass exactly, which needs no shift and leaves them at zero.
     free = sorted(problem.free_motions, key=lambda motion: not motion.is_in_plane)
@@ -55,8 +54,8 @@ def vibration(
     shapes = rigid[:, sum(motion.is_in_plane for motion in free) :][:, :count]
     frequencies = np.zeros(shapes.shape[1])
     if wanted := count - len(frequencies):
-        roots, vectors = largest(system, lambda x: mass(x) - momenta @ (momenta.T @ x), wanted)
-        if len(roots) < wanted or roots[-1] <= 1e-13 * roots[0]:
+        roots, vectors = largest(system, Pencil(system, whole, less=momenta), wanted)
+        if len(roots) < wanted:
             raise InputError(
                 f"{count} modes could not be found on this mesh; refine it, or ask for fewer"
             )

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from plate_plugin.arrays import Floats
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.factor import Factor, SymbolicFactor
 from plate_plugin.fem.ordering import dissection_keys
@@ -32,11 +32,15 @@ class LinearSystem:
         self.stiffness = self._pinned(whole.projected(constraints.basis))
 
     @cached_property
-    def factor(self) -> Factor:
+    def order(self) -> Ints:
+        """The unknowns in the order of their elimination."""
         problem = self.problem
         entities = problem.space.dof_map.entity_of_dof[problem.constraints.free]
-        order = np.argsort(dissection_keys(problem.mesh)[entities], kind="stable")
-        return Factor(self.stiffness, SymbolicFactor(order))
+        return np.argsort(dissection_keys(problem.mesh)[entities], kind="stable")
+
+    @cached_property
+    def factor(self) -> Factor:
+        return Factor(self.stiffness, SymbolicFactor(self.order))
 
     def dofs(self, unknowns: Floats) -> Floats:
         """T Z y"""
