@@ -185,7 +185,8 @@ def _in_base_units(unit: str) -> tuple[float, dict[str, float]]:
     try:
         size, root = _registry().get_root_units(_registry().parse_units(spelled))
         if isinstance(size, int | float) and math.isfinite(size):
-            return float(size), {k: float(v) for k, v in to_units_container(root).items()}
+            powers: dict[str, Any] = dict(to_units_container(root))
+            return float(size), powers
     except Exception:  # pint's parser lets tokenizer, assertion and type errors through
         pass
     raise UnitError(f"has the unit {unit!r}, which is not known; mind capitals, as in kN or MPa")

@@ -1,5 +1,6 @@
 import datetime
 import pickle
+import re
 import zipfile
 
 import pytest
@@ -186,25 +187,84 @@ def test_a_hidden_row_counts_with_a_warning(tmp_path):
     assert "sheet 'Pressures', row 2 is hidden" in model.mesh.warnings[0]
 
 
-def with_saved_formula(folder, cell_xml):
-    """The slab, with the pressure's case as a spreadsheet program saves a formula."""
-    load_sheets(folder, slab(Pressures=[["elements", "pz", "case"], ["all", -1, 4711]]))
-    old = b'<c r="C2" t="n"><v>4711</v></c>'
+def rewritten(folder, *changes):
+    """The workbook last saved in this folder, with these substitutions in its XML."""
     with zipfile.ZipFile(folder / "book.xlsx") as source:
-        parts = {name: source.read(name) for name in source.namelist()}
-    assert any(old in part for part in parts.values())
+        parts = {name: source.read(name).decode() for name in source.namelist()}
+    for old, new in changes:
+        assert any(re.search(old, part) for part in parts.values()), old
+        parts = {name: re.sub(old, new, part) for name, part in parts.items()}
     with zipfile.ZipFile(folder / "saved.xlsx", "w") as target:
         for name, part in parts.items():
-            target.writestr(name, part.replace(old, cell_xml))
+            target.writestr(name, part)
     return load(folder / "saved.xlsx")
 
 
+STRICT = "http://purl.oclc.org/ooxml/"
+MERGE = '</sheetData><mergeCells><mergeCell ref="{}"/></mergeCells>'
+DIALECTS = {
+    "strict": [
+        (r"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", STRICT + r"\1")
+    ],
+    "a bare fill": [(r"<fill>.*?</fill>", "<fill/>")],
+    "an odd font": [(r"<family [^>]*>", '<family val="34"/><color rgb="red"/>')],
+    "an unknown attribute": [("<cellStyle ", '<cellStyle builtInId="0" ')],
+    "a style that is not there": [('<c r="B', '<c s="77" r="B')],
+    "no styles": [(r"(?s)(<styleSheet[^>]*>).*(</styleSheet>)", r"\1\2")],
+    "rows without numbers": [(r'<row r="\d+"', "<row")],
+    "relative links": [('Target="/xl/worksheets', 'Target="Worksheets')],
+    "merged columns": [("</sheetData>", MERGE.format("X1:Z1048576"))],
+    "merged columns by name": [("</sheetData>", MERGE.format("X:Z"))],
+    "a merged sheet below": [("</sheetData>", MERGE.format("A99:XFD1048576"))],
+    "a word in runs": [
+        ("<t>concrete</t>", "<r><t>con</t></r><r><t>crete</t></r><rPh><t>x</t></rPh>")
+    ],
+    "an escaped line end": [("<t>thickness</t>", "<t>thickness_x000D_</t>")],
+}
+
+
+@pytest.mark.parametrize("changes", DIALECTS.values(), ids=DIALECTS)
+def test_a_workbook_means_the_same_as_other_programs_write_it(tmp_path, changes):
+    plain = meaning(load_sheets(tmp_path, slab()))
+    assert meaning(rewritten(tmp_path, *changes)) == plain
+
+
+def test_what_a_merged_cell_covers_does_not_count(tmp_path):
+    load_sheets(tmp_path, slab(Pressures=[["elements", "pz", "case"], [1, -1, "a"], [2, -2, "b"]]))
+    merge = ("(<t>b</t>.*)</sheetData>", r"\1" + MERGE.format("C2:C3"))
+    assert rewritten(tmp_path, merge).cases == ("a",)
+
+
+def test_texts_may_be_shared_as_excel_saves_them(tmp_path):
+    load_sheets(tmp_path, slab(Pressures=[["elements", "pz", "case"], ["all", -1, 4711]]))
+    texts = f'<sst xmlns="{STRICT}spreadsheetml/main"><si><t>a</t></si><si><t>snow</t></si></sst>'
+    with zipfile.ZipFile(tmp_path / "book.xlsx", "a") as archive:
+        archive.writestr("xl/texts.xml", texts)
+    link = f'<Relationship Id="t" Type="{STRICT}sharedStrings" Target="texts.xml"/>'
+    linked = ('(<Relationship [^>]*Target="styles.xml")', link + r"\1")
+    assert rewritten(tmp_path, linked, ('r="C2" t="n"><v>4711', 't="s"><v>1')).cases == ("snow",)
+
+
+def test_a_date_is_refused_however_it_is_stored(tmp_path):
+    with pytest.raises(InputError, match=r"a date or time \(2031-02-01\)"):
+        with_saved_formula(tmp_path, '<c r="C2" t="d"><v>2031-02-01</v></c>')
+    japanese = ("</cellXfs>", '<xf numFmtId="56"/></cellXfs>')
+    with pytest.raises(InputError, match=r"a date or time \(1912-11-23\)"):
+        rewritten(tmp_path, japanese, ('"n"><v>4711', '"n" s="1"><v>4711'))
+
+
+def with_saved_formula(folder, cell_xml):
+    """The slab, with the pressure's case as a spreadsheet program saves a formula."""
+    load_sheets(folder, slab(Pressures=[["elements", "pz", "case"], ["all", -1, 4711]]))
+    return rewritten(folder, ('<c r="C2" t="n"><v>4711</v></c>', cell_xml))
+
+
 def test_a_formula_counts_as_its_saved_value_unless_that_is_a_placeholder(tmp_path):
-    assert with_saved_formula(tmp_path, b'<c r="C2"><f>1+1</f><v>2</v></c>').cases == ("2",)
-    blank = b'<c r="C2" t="str"><f>""</f><v></v></c>'
+    assert with_saved_formula(tmp_path, '<c r="C2"><f>1+1</f><v>2</v></c>').cases == ("2",)
+    blank = '<c r="C2" t="str"><f>""</f><v></v></c>'
     assert with_saved_formula(tmp_path, blank).cases == ("default",)
     with pytest.raises(InputError, match="no saved value"):
-        with_saved_formula(tmp_path, b'<c r="C2"><f>1+1</f><v>0</v></c>')
+        with_saved_formula(tmp_path, '<c r="C2"><f>1+1</f><v>0</v></c>')
 
 
 @pytest.mark.parametrize(

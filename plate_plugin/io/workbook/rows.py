@@ -244,7 +244,7 @@ def _spread_merged(
     for area in sheet.merged:
         value = sheet.rows.get(area.min_row, {}).get(area.min_col)
         covered = [name for name, at in columns.items() if area.min_col <= at <= area.max_col]
-        rows = [index for index in sheet.rows if area.min_row <= index <= area.max_row]
+        rows = sheet.rows_in(area)
         if value is None or area.min_row <= top or len(covered) * len(rows) < 2:
             continue
         if len(covered) > 1 or covered[0] not in LABELS:
