@@ -212,3 +212,12 @@ def test_init_writes_the_model_that_the_deck_is(deck, tmp_path, monkeypatch):
     written = pp.load("a.toml")
     assert written.replace(mesh=None) == model.replace(mesh=None)
     assert_same(written, model)
+
+
+def test_init_falls_back_on_the_mesh_of_a_deck_that_it_cannot_translate(deck, tmp_path, capsys):
+    with pytest.raises(pp.InputError, match="RBE2"):
+        deck(more="RBE2,50,1,123,2\n")
+    assert main(["init", str(tmp_path / "a.bdf"), str(tmp_path / "a.toml")]) == 0
+    for text in capsys.readouterr().out, (tmp_path / "a.toml").read_text():
+        assert "RBE2" in text and "examples, not the deck's" in text
+    assert len(pp.solve(pp.load(tmp_path / "a.toml").replace(element="dkm")).mesh.cells) == 8

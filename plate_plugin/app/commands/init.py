@@ -26,8 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from plate_plugin.io.decks import is_whole_deck
-    from plate_plugin.io.decks.writing import write_translation
+    from plate_plugin.io.decks.writing import checked_translation, write_translation
     from plate_plugin.io.model_file.starter import write_starter
 
     models = [path for path in options.files if path.suffix.lower() in _MODEL_SUFFIXES]
@@ -36,10 +35,21 @@ def run(options: Namespace) -> None:
         raise InputError("give at most one .toml or .xlsx to write, and one geometry or mesh")
     geometry = next(iter(geometries), None)
     path = models[0] if models else Path(f"{geometry.stem if geometry else 'model'}.toml")
-    if geometry and not options.mesh_only and is_whole_deck(geometry):
-        mesh, warnings = write_translation(geometry, path)
-        for line in (*(f"Warning: {warning}" for warning in warnings), f"Wrote {mesh}."):
-            print(printable(line))
+    document, warnings = None, []
+    try:
+        document = checked_translation(geometry) if geometry and not options.mesh_only else None
+    except InputError as error:
+        warnings = [
+            f"{geometry} could not be translated: {error}.",
+            "Only its mesh is used. The model's material, section, supports and loads are "
+            "examples, not the deck's; replace them before you use any result.",
+        ]
+    if geometry and document:
+        warnings = document["mesh"].warnings
+        written = f"{write_translation(document, geometry, path)} and {path}"
     else:
-        write_starter(path, geometry, allow_shell=options.allow_shell)
-    print(printable(f"Wrote {path}. Solve it with: plate solve {path}"))
+        write_starter(path, geometry, allow_shell=options.allow_shell, notes=warnings)
+        written = str(path)
+    for warning in warnings:
+        print(printable(f"Warning: {warning}"))
+    print(printable(f"Wrote {written}. Solve it with: plate solve {path}"))

@@ -4,6 +4,6 @@
 `surface`, `sections`, `supports` and `loads` carry that over to the plate's axes and groups.
 """
 
-from plate_plugin.io.decks.reading import is_deck, is_whole_deck, read_deck_document
+from plate_plugin.io.decks.reading import is_deck, read_deck_document
 
-__all__ = ["is_deck", "is_whole_deck", "read_deck_document"]
+__all__ = ["is_deck", "read_deck_document"]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from plate_plugin.errors import InputError, blaming
+from plate_plugin.errors import InputError
 from plate_plugin.meshing.formats.reading import NASTRAN_SUFFIXES
 from plate_plugin.meshing.formats.text import read_bytes
 
@@ -22,17 +22,21 @@ def is_whole_deck(path: Path) -> bool:
         return False
     from plate_plugin.io.decks import abaqus, nastran
 
-    with blaming(str(path)):
-        return (abaqus.is_whole if path.suffix.lower() == ".inp" else nastran.is_whole)(path)
+    return (abaqus.is_whole if path.suffix.lower() == ".inp" else nastran.is_whole)(path)
 
 
-def read_deck_document(path: Path) -> dict[str, Any]:
+def translated(path: Path) -> dict[str, Any]:
     """The tables of the model file that a deck stands for, with a PlateMesh as `mesh`."""
     from plate_plugin.io.decks import abaqus, nastran
 
+    return (abaqus.translate if path.suffix.lower() == ".inp" else nastran.translate)(path)
+
+
+def read_deck_document(path: Path) -> dict[str, Any]:
+    """`translated`, for those who asked to solve the deck."""
     try:
-        return (abaqus.translate if path.suffix.lower() == ".inp" else nastran.translate)(path)
+        return translated(path)
     except InputError as error:
         raise InputError(
-            f"{error}. `plate init --mesh-only` writes a model file on the deck's mesh alone"
+            f"{error}. `plate init` writes a model file on the deck's mesh alone"
         ) from None

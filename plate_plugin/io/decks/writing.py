@@ -7,23 +7,29 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from plate_plugin.errors import InputError, blaming, printable
-from plate_plugin.io.decks.reading import read_deck_document
+from plate_plugin.errors import InputError, printable
+from plate_plugin.io.decks.reading import is_whole_deck, translated
 from plate_plugin.io.model_file import to_model
 from plate_plugin.io.msh.writer import mesh_sections
 from plate_plugin.io.writing import all_or_none, replacing
 
 
-def write_translation(deck: Path, path: Path) -> tuple[Path, tuple[str, ...]]:
-    """Write a deck's model file, and its mesh beside that. Gives the mesh's path and warnings."""
+def checked_translation(file: Path) -> dict[str, Any] | None:
+    """A deck's tables, known to make a model; None if the file holds only a mesh or geometry."""
+    if not is_whole_deck(file):
+        return None
+    document = translated(file)
+    to_model(document, file.parent)
+    return document
+
+
+def write_translation(document: dict[str, Any], deck: Path, path: Path) -> Path:
+    """Write a deck's model file, and its mesh beside that. Gives the mesh's path."""
     mesh_path = path.with_suffix(".mesh.msh")
     if path.suffix.lower() != ".toml":
         raise InputError(f"a workbook lists its own nodes; for {deck} write a .toml model")
     for target in filter(os.path.lexists, (path, mesh_path)):
         raise InputError(f"{target} exists already; choose another name, or remove it first")
-    with blaming(str(deck)):
-        document = read_deck_document(deck)
-        to_model(document, deck.parent)
     mesh = document["mesh"]
     comments = [f"Translated from {deck.name}, in its units.", *mesh.warnings]
     tables = document | {"mesh": {"file": mesh_path.name, "join": False}}
@@ -33,7 +39,7 @@ def write_translation(deck: Path, path: Path) -> tuple[Path, tuple[str, ...]]:
             draft.write_bytes(b"".join(mesh_sections(mesh)))
         with replacing(path) as draft:
             draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
-    return mesh_path, mesh.warnings
+    return mesh_path
 
 
 def _toml_lines(document: Mapping[str, Any]) -> Iterator[str]:

@@ -3,13 +3,13 @@
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from plate_plugin.errors import InputError
+from plate_plugin.errors import InputError, printable
 from plate_plugin.io.workbook.saving import save_workbook
 from plate_plugin.io.workbook.template import template
 from plate_plugin.io.writing import replacing
@@ -25,7 +25,7 @@ _MODEL = """\
 # Solve this model with: plate solve {name}
 # z points up, so weight is negative. Any consistent units will do{guess}.
 title = {title}
-units = {{ length = "{length}", force = "N" }}   # labels only
+units = {{ length = "{length}", force = "N" }}   # of bare numbers; "200 mm" is converted
 
 [mesh]
 {mesh}
@@ -85,8 +85,12 @@ def write_starter(
     geometry: str | os.PathLike[str] | None = None,
     *,
     allow_shell: bool = False,
+    notes: Sequence[str] = (),
 ) -> None:
-    """Write a new model file, on `geometry` if that is given, or for .xlsx the filled workbook."""
+    """Write a new model file, on `geometry` if that is given, or for .xlsx the filled workbook.
+
+    `notes` become the model file's first comments.
+    """
     path = Path(path)
     suffix = path.suffix.lower()
     if os.path.lexists(path):
@@ -103,7 +107,8 @@ def write_starter(
         values = _fitted_to(MeshFile(os.fspath(geometry), allow_shell=allow_shell), path.parent)
     with replacing(path) as draft:
         name = path.name if re.fullmatch(r"[\w.-]+", path.name) else _quoted(path.name)
-        draft.write_text(_MODEL.format(name=name, **values), encoding="utf-8")
+        comments = "".join(f"# {printable(note)}\n" for note in notes)
+        draft.write_text(comments + _MODEL.format(name=name, **values), encoding="utf-8")
 
 
 def _fitted_to(source: MeshFile, folder: Path) -> dict[str, str]:
