@@ -71,9 +71,8 @@ def add_mass(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--gravity",
-        type=float,
         metavar="G",
-        help="turns those loads into mass (default: the model's gz)",
+        help="turns those loads into mass, as in 9.81 or '9.81 m/s2' (default: the model's gz)",
     )
 
 

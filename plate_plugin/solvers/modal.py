@@ -3,9 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.inspect import type_info
 
 from plate_plugin.arrays import Floats
+from plate_plugin.conversion import convert
 from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.dimensions import Acceleration
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.batches import Batch
@@ -18,6 +21,7 @@ from plate_plugin.sections.law import SectionLaw
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.system import LinearSystem
+from plate_plugin.spec import in_units
 
 
 class Vibration(NamedTuple):
@@ -96,11 +100,12 @@ def _density(law: SectionLaw) -> Floats:
     return density
 
 
-def _gravity(model: Model, given: float | None) -> float:
+def _gravity(model: Model, given: float | str | None) -> float:
     known = {abs(load.gz) for load in model.loads if isinstance(load, SelfWeight)}
     if given is None and len(known) != 1:
         raise InputError("added mass needs the acceleration of gravity in your units; give gravity")
-    gravity = known.pop() if given is None else given
+    value = convert(known.pop() if given is None else given, type_info(Acceleration), "gravity")
+    gravity: float = in_units(value, "gravity", model.units.length, model.units.force)
     if not 0 < gravity < np.inf:
         raise InputError(f"gravity = {gravity} must be positive, for example 9.81")
     return gravity
