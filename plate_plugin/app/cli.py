@@ -1,12 +1,13 @@
 """The `plate` command: its parser, and the exit status."""
 
 import argparse
+import errno
 import gc
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from plate_plugin import __version__
 from plate_plugin.errors import OUT_OF_MEMORY, InputError, printable
@@ -26,6 +27,7 @@ _COMMANDS = (
 
 REFUSED = 2
 INTERRUPTED = 130
+_FAILED_WRITES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -58,13 +60,15 @@ def program() -> NoReturn:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parser().parse_args(arguments)
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        status: int | None = options.run(options)
-        sys.stdout.flush()
+        try:
+            options = parser().parse_args(arguments)
+            status: int | None = options.run(options)
+        finally:
+            print(end="", flush=True)
     except InputError as error:
         return _refuse(str(error))
     except MemoryError:
@@ -72,13 +76,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has had enough, as `head` does; the flush at exit must not fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has had enough, as `head` does.
+        _silence(sys.stdout)
         return 0
+    except OSError as error:
+        if error.filename or error.errno not in _FAILED_WRITES:
+            return _refuse(f"the operating system refused: {error}")
+        # Whatever writes a file says so itself.
+        _silence(sys.stdout)
+        return _refuse(f"cannot write to standard output: {error.strerror}; send it elsewhere")
     return status or 0
 
 
 def _refuse(message: str) -> int:
-    print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    try:
+        print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    except OSError:
+        _silence(sys.stderr)
     return REFUSED
+
+
+def _silence(stream: TextIO) -> None:
+    """Give up a stream that has failed, so that the flush at exit does not fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from plate_plugin.errors import InputError
+from plate_plugin.scratch import unwinding_on_signals
 
 _LONGEST_PART = 80  # bytes, of the 255 that a whole file name may have
 _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
@@ -21,6 +22,7 @@ class _Batch:
 
     inputs: list[Path] = field(default_factory=list)
     drafts: dict[Path, Path] = field(default_factory=dict)
+    targets: set[Path] = field(default_factory=set)  # the drafts' places, with links followed
     new_folders: list[Path] = field(default_factory=list)
 
     def make_folder(self, folder: Path) -> None:
@@ -62,16 +64,17 @@ def all_or_none(inputs: Iterable[str | os.PathLike[str]] = ()) -> Iterator[None]
     batch = outer or _Batch()
     batch.inputs += map(Path, inputs)
     token = _open_batch.set(batch)
-    try:
-        yield
-        if not outer:
-            batch.commit()
-    except BaseException:
-        if not outer:
-            batch.discard()
-        raise
-    finally:
-        _open_batch.reset(token)
+    with unwinding_on_signals():
+        try:
+            yield
+            if not outer:
+                batch.commit()
+        except BaseException:
+            if not outer:
+                batch.discard()
+            raise
+        finally:
+            _open_batch.reset(token)
 
 
 @contextmanager
@@ -84,17 +87,19 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             raise InputError(f"cannot write {path}: it is a folder or a device; name a file")
         if path.exists() and any(p.exists() and path.samefile(p) for p in batch.inputs):
             raise InputError(f"cannot write {path}: it is an input; choose another name or folder")
-        if any(path.resolve() == other.resolve() for other in batch.drafts):
+        if (target := path.resolve()) in batch.targets:
             raise InputError(f"two outputs are both called {path}; give one another name")
         batch.make_folder(path.parent)
         draft = _spare_name(path)
-        draft.touch(exist_ok=False)
         try:
+            draft.touch(exist_ok=False)
             yield draft
+            batch.drafts[path] = draft
         except BaseException:
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
             raise
-        batch.drafts[path] = draft
+        batch.targets.add(target)
 
 
 def file_part(name: str) -> str:

@@ -1,6 +1,5 @@
 """Meshes from files: scripts and CAD through gmsh in a child process, finished meshes as read."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -23,6 +22,7 @@ from plate_plugin.meshing.script.bundle import Bundle, read_file
 from plate_plugin.meshing.script.commands import drop_structure
 from plate_plugin.meshing.script.parameters import set_parameters, tag_with_variables
 from plate_plugin.meshing.sources import MeshFile, is_geometry, is_script
+from plate_plugin.scratch import scratch_folder
 
 DEFAULT_TIME_LIMIT = 20.0
 
@@ -115,7 +115,7 @@ def _job(source: MeshFile) -> FileJob:
 def _run(source: MeshFile, job: FileJob) -> RawMesh:
     """Do the job on a copy of the source's files."""
     path = Path(source.path).absolute()
-    with tempfile.TemporaryDirectory(prefix="plate-", ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         bundle = None if job.is_cad else _bundle(source)
         if bundle:
             set_parameters(bundle.declarations, source.parameters)
@@ -123,7 +123,7 @@ def _run(source: MeshFile, job: FileJob) -> RawMesh:
                 tag_with_variables(bundle.declarations)
             for script in bundle.scripts.values() if job.size_field is not None else ():
                 drop_structure(script)
-            copy = bundle.write(Path(folder))
+            copy = bundle.write(folder)
         else:
             copy = Path(folder, "shape" + path.suffix.lower())
             copy.write_bytes(read_file(path, _cargo(source).files))

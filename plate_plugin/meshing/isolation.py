@@ -5,13 +5,13 @@ import pickle
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 from contextlib import suppress
 from pathlib import Path
 
 from plate_plugin.errors import InputError
 from plate_plugin.meshing.jobs import OUT_OF_TIME, FileJob, Job, RawMesh
+from plate_plugin.scratch import scratch_folder
 
 # A process has one gmsh, and it is not thread-safe.
 GMSH_LOCK = threading.RLock()
@@ -31,7 +31,7 @@ def run_job(job: Job, *, apart: bool = False) -> RawMesh:
 
 def run_in_child(job: Job, folder: Path | None = None) -> RawMesh:
     """Do a job in a child process that works in `folder`, or in an empty one."""
-    with tempfile.TemporaryDirectory(prefix="plate-", ignore_cleanup_errors=True) as scratch:
+    with scratch_folder() as scratch:
         exchange, log = Path(scratch, "exchange"), Path(scratch, "log")
         exchange.write_bytes(pickle.dumps(job))
         search_path = [str(Path(entry).absolute()) for entry in sys.path]
@@ -39,7 +39,7 @@ def run_in_child(job: Job, folder: Path | None = None) -> RawMesh:
         with log.open("wb") as output:
             status = _call(
                 [sys.executable, "-S", "-P", script, str(exchange), *search_path],
-                folder or Path(scratch),
+                folder or scratch,
                 output.fileno(),
             )
         if status == OUT_OF_TIME and isinstance(job, FileJob):

@@ -1,6 +1,5 @@
 """Meshes from the caller's running gmsh."""
 
-import tempfile
 from pathlib import Path
 
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -11,6 +10,7 @@ from plate_plugin.meshing.isolation import GMSH_LOCK
 from plate_plugin.meshing.kernel import visit
 from plate_plugin.meshing.kernel.extract import has_drawn_surfaces
 from plate_plugin.meshing.sources import GmshModel, MeshFile
+from plate_plugin.scratch import scratch_folder
 
 
 def mesh_live_model(source: GmshModel, level: int, sizes: SizeField | None) -> PlateMesh:
@@ -19,7 +19,7 @@ def mesh_live_model(source: GmshModel, level: int, sizes: SizeField | None) -> P
             raw = visit.read_or_mesh(level, source.max_cells)
         return finish(raw, source.max_cells, source.join, source.joints)
     # A size field would replace the caller's own, which gmsh cannot give back: so mesh a copy.
-    with tempfile.TemporaryDirectory(prefix="plate-") as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "model.geo_unrolled")
         with GMSH_LOCK, visit.visiting(source.name):
             embeddings = visit.export(path)

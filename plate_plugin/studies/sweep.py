@@ -11,6 +11,7 @@ import cloudpickle
 
 from plate_plugin.errors import OUT_OF_MEMORY, InputError
 from plate_plugin.model.model import Model
+from plate_plugin.scratch import unwinding_on_signals
 from plate_plugin.studies.quantities import Quantity
 from plate_plugin.studies.readings import Readings
 from plate_plugin.studies.sweep_processes import Processes, core_count
@@ -75,6 +76,7 @@ def run_variants(
     outcomes: dict[int, Row] = {}
     with ExitStack() as ending:
         if executor is None:
+            ending.enter_context(unwinding_on_signals())
             executor = ending.enter_context(Processes(min(workers or core_count(), len(variants))))
         try:
             for index, variant in variants.items():

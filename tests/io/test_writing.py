@@ -102,3 +102,12 @@ def test_names_stay_apart_on_a_case_blind_disk():
     assert list(parts) == names
     assert len({part.casefold() for part in parts.values()}) == len(names)
     assert (parts["a_b"], parts["dead"], parts["G+Q"]) == ("a_b", "dead", "G+Q")
+
+
+def test_the_work_of_checking_paths_grows_in_step_with_their_number(tmp_path, monkeypatch):
+    calls, resolve = [], Path.resolve
+    monkeypatch.setattr(Path, "resolve", lambda path: calls.append(path) or resolve(path))
+    with all_or_none():
+        for number in range(50):
+            write(tmp_path / str(number))
+    assert len(calls) == len(contents(tmp_path)) == 50

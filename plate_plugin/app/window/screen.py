@@ -3,7 +3,6 @@
 import ctypes
 import os
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from plate_plugin.app.window.session import Session
 from plate_plugin.errors import InputError
 from plate_plugin.io.writing import file_part
 from plate_plugin.meshing.kernel.session import set_options
+from plate_plugin.scratch import scratch_folder
 
 _WAIT_WHEN_BUSY, _WAIT_WHEN_IDLE = 0.03, 0.25  # seconds
 _NO_WINDOW = "use `plate solve --msh`, and open the .msh in gmsh on a machine with a screen"
@@ -45,7 +45,7 @@ _OPTIONS = {
 def open_window(project: Project) -> None:
     """Show the project until the user closes the window."""
     _require_display()
-    with tempfile.TemporaryDirectory(prefix="plate-") as scratch, ThreadPoolExecutor(1) as worker:
+    with scratch_folder() as scratch, ThreadPoolExecutor(1) as worker:
         gmsh.initialize([], readConfigFiles=False, interruptible=False)
         try:
             set_options(_OPTIONS)

@@ -9,7 +9,6 @@ import re
 import subprocess
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import meshio
 import numpy as np
@@ -19,6 +18,7 @@ from plate_plugin.mesh.tags import REGION_NUMBERS
 from plate_plugin.meshing.formats.builder import warn_of_idle_nodes
 from plate_plugin.meshing.formats.msh import read_msh
 from plate_plugin.meshing.formats.text import decode
+from plate_plugin.scratch import scratch_folder
 
 # gmsh picks its reader for these by the suffix alone, and never tries them as scripts.
 GMSH_SUFFIXES = (".cgns", ".off", ".diff", ".p3d", ".ply2", ".wrl", ".vrml")
@@ -49,7 +49,7 @@ def read_foreign(path: Path, data: bytes) -> meshio.Mesh:
         # gmsh, which unlike meshio reads quadrilaterals, wants the counts on the first line.
         data = re.sub(rb"\A\s*OFF\s+", b"OFF ", re.sub(rb"#.*", b"", data))
     _check_ending(suffix, data)
-    with TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         # A copy under a plain name has no .opt beside it for gmsh to run.
         source, target = Path(folder, f"mesh{suffix}"), Path(folder, "read.msh")
         if reader in LINKED_FORMATS:
@@ -58,7 +58,7 @@ def read_foreign(path: Path, data: bytes) -> meshio.Mesh:
             source.write_bytes(data)
         _run(reader, source, target, SECONDS + SECONDS_PER_BYTE * len(data))
         answer = target.read_bytes()
-    mesh: meshio.Mesh = read_msh(answer) if reader == "gmsh" else pickle.loads(answer)
+        mesh: meshio.Mesh = read_msh(answer) if reader == "gmsh" else pickle.loads(answer)
     mesh.info = {"warnings": []}
     _check_cell_count(suffix, data, sum(map(len, mesh.cells)))
     if reader == "xdmf":
