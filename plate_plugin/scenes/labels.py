@@ -13,7 +13,7 @@ def number(value: float, scale: float = 0.0) -> str:
 def unit_of(field: str, units: Units) -> str:
     """The label of a field's unit, or nothing where the model gives no units."""
     force, length = units.force, units.length
-    if not (force and length) or field.endswith(("_ratio", "_ply")):
+    if not (force and length) or field.endswith(("_ratio", "_ply", "_factor")):
         return ""
     name = field.removeprefix("face_")
     if name in ("w", "u", "v"):

@@ -5,8 +5,10 @@ from typing import TypeAlias
 from plate_plugin.sections import shapes
 from plate_plugin.sections.abd import Abd
 from plate_plugin.sections.corrugated import Corrugated
-from plate_plugin.sections.laminate import DISCRETE_FIELDS, Laminate, Ply
+from plate_plugin.sections.failure import DISCRETE_FIELDS
+from plate_plugin.sections.laminate import Laminate
 from plate_plugin.sections.layered import Layered
+from plate_plugin.sections.layup import Ply
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.profile import Profile
 from plate_plugin.sections.ribbed import Ribbed

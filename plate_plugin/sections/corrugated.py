@@ -1,14 +1,16 @@
 """A sheet with sinusoidal corrugations, as an orthotropic plate."""
 
 import math
+from itertools import product
 
 import numpy as np
 
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
+from plate_plugin.sections.failure import in_plane_ratios, with_reserve
 from plate_plugin.sections.shaped import Method, Shaped, orthotropic
 from plate_plugin.sections.solid import SHEAR_FACTOR
-from plate_plugin.sections.state import Inertia, Stiffness
+from plate_plugin.sections.state import Inertia, State, Stiffness
 
 # The midpoint rule converges exponentially on smooth periodic integrands.
 _SAMPLES = 1024
@@ -21,6 +23,29 @@ class Corrugated(Shaped, frozen=True, tag="corrugated"):
     half_wave: dim.Size
     amplitude: dim.Size
     method: Method = "geometry"
+
+    def stresses(self, state: State) -> dict[str, Floats]:
+        """Given strengths, the failure ratios on both sides of the crests and the troughs."""
+        if self.material.Xt is None:
+            return {}
+        (E, nu), h = self.material.isotropic_constants(), self.thickness
+        (strain, curvature), real = self._elastic_strains(state), self._stiffness_by("geometry")
+        assert real.A is not None
+        (Nx, _, Nxy), Mx = real.A @ strain.T, real.D[0] @ curvature.T
+
+        def stress(z: float, side: float) -> Floats:
+            # Across the ridges the sheet is a curved strip, which Nx bends with the lever z.
+            sx = Nx / h + 12 * (Mx - Nx * z) * side / h**3
+            sy = E * (strain[:, 1] + (z + side) * curvature[:, 1]) + nu * sx
+            return np.column_stack([sx, sy, Nxy / h + E / (2 + 2 * nu) * side * curvature[:, 2]])
+
+        fibres = product((-self.amplitude, self.amplitude), (-h / 2, h / 2))
+        stresses = np.array([stress(*fibre) for fibre in fibres])
+        return with_reserve(in_plane_ratios([(None, self.material, stresses)]))
+
+    def warnings(self) -> list[str]:
+        limit = "the failure ratios leave out transverse shear and the sheet's local buckling"
+        return super().warnings() + [limit] * self.material.asks_for_checks
 
     def _own_faces(self) -> tuple[float, float]:
         crest = self.amplitude + self.thickness / 2

@@ -23,6 +23,7 @@ class Layer:
     bottom: float
     top: float
     angle: float = 0.0
+    is_antiplane: bool = False  # it carries transverse shear, and no stress in its plane
 
     @property
     def thickness(self) -> float:
@@ -37,10 +38,14 @@ class Layer:
 
     def plane_stress(self) -> Floats:
         """The (3, 3) matrix from strains to stresses, in the section's axes."""
+        if self.is_antiplane:
+            return np.zeros((3, 3))
         return turned(self.read(Material.plane_stress), self.angle)
 
     def material_stress(self, strain: Floats, warming: Floats) -> Floats:
         """Stresses (n, 3) in the material's axes, of total strains in the section's."""
+        if self.is_antiplane:
+            return np.zeros_like(strain)
         elastic = strain @ strain_rotation(self.angle).T
         if warming.any():
             elastic = elastic - warming[:, None] * self.read(Material.expansion)
@@ -63,6 +68,21 @@ def moments(layers: Sequence[Layer], values: Sequence[Floats] | Sequence[float])
     scales = np.array([t, t * (abs(z) + t), weights[2]])
     stacked = np.array(values)
     return chopped(np.tensordot(weights, stacked, 1), np.tensordot(scales, abs(stacked), 1))
+
+
+def resultants(layers: Sequence[Layer], stress_in: Callable[[Layer], Floats]) -> Floats:
+    """N and M (2, n, 3) of adjoining layers about their own middle, in the section's axes.
+
+    `stress_in` gives a layer's stresses (bottom and top, n, 3) in its material's axes.
+    """
+    middle = (layers[0].bottom + layers[-1].top) / 2
+
+    def of(layer: Layer) -> Floats:
+        (low, high), t = stress_in(layer) @ strain_rotation(layer.angle), layer.thickness
+        force, arm = t * (low + high) / 2, layer.bottom + t / 2 - middle
+        return np.array([force, arm * force + t * t / 12 * (high - low)])
+
+    return np.asarray(sum(map(of, layers)))
 
 
 def temperature_line(temperature: Floats, faces: tuple[float, float]) -> Floats:

@@ -14,6 +14,7 @@ _ORTHOTROPIC = ("E1", "E2", "nu12", "G12")
 _TRANSVERSE = ("G13", "G23")
 _EXPANSION = ("alpha1", "alpha2")
 _STRENGTHS = ("Xt", "Xc", "Yt", "Yc", "S12")
+_SHEAR_STRENGTHS = ("S13", "S23")
 _ALTERNATIVES = ((("E", "nu", "G"), _ORTHOTROPIC), (("G",), _TRANSVERSE), (("alpha",), _EXPANSION))
 
 
@@ -21,7 +22,8 @@ class Material(Spec, frozen=True, kw_only=True):
     """Isotropic (`E`, `nu`) or orthotropic (`E1`, `E2`, `nu12`, `G12`; axis 3 is the plate's z).
 
     `G`, or `G13` and `G23`, resist transverse shear, and are all that a sandwich's core needs.
-    The strengths are magnitudes: `X` along axis 1 and `Y` along axis 2, in tension and compression.
+    The strengths are magnitudes: `X` along axis 1 and `Y` along axis 2, in tension and compression,
+    and `S` in shear. `Ec` is a core's modulus through its thickness, for face wrinkling.
     """
 
     E: dim.Modulus | None = None
@@ -43,6 +45,9 @@ class Material(Spec, frozen=True, kw_only=True):
     Yt: dim.Strength | None = None
     Yc: dim.Strength | None = None
     S12: dim.Strength | None = None
+    S13: dim.Strength | None = None
+    S23: dim.Strength | None = None
+    Ec: dim.Modulus | None = None
 
     def check(self) -> None:
         for first, second in _ALTERNATIVES:
@@ -51,17 +56,30 @@ class Material(Spec, frozen=True, kw_only=True):
                     f"{one[0]} and {other[0]} are both given; "
                     f"keep either {', '.join(first)} or {', '.join(second)}"
                 )
-        for keys in (_ORTHOTROPIC, _TRANSVERSE, _EXPANSION, _STRENGTHS):
+        for keys in (_ORTHOTROPIC, _TRANSVERSE, _EXPANSION, _STRENGTHS, _SHEAR_STRENGTHS):
             if (given := self._given(keys)) and len(given) < len(keys):
                 missing = ", ".join(key for key in keys if key not in given)
                 raise InputError(f"{given[0]} is given without {missing}; give {missing} too")
         if not self._given(("E", "E1", "G", "G13")):
             raise InputError("it has no modulus; give E and nu, or E1, E2, nu12 and G12")
+        if self.Ec and self.transverse_shear() is None:
+            raise InputError(
+                "Ec makes it a core, which needs a shear modulus; give G, or G13 and G23"
+            )
         if self.E1 and self.E2 and self.nu12 and self.nu12**2 >= self.E1 / self.E2:
             raise InputError(
                 f"nu12 = {self.nu12:g} makes the stiffness not positive definite; "
                 f"keep its size below sqrt(E1 / E2) = {(self.E1 / self.E2) ** 0.5:.4g}"
             )
+
+    @property
+    def is_shear_only(self) -> bool:
+        """Whether it is given by G alone, as a honeycomb is."""
+        return self.E is None and self.E1 is None
+
+    @property
+    def asks_for_checks(self) -> bool:
+        return bool(self.Xt or self.S13 or self.Ec)
 
     def isotropic_constants(self) -> tuple[float, float]:
         """E and nu."""

@@ -1,10 +1,13 @@
 """A plate with close, equal ribs, smeared over their spacing."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
+from plate_plugin.sections.failure import in_plane_ratios, with_reserve
 from plate_plugin.sections.layers import (
     Layer,
     linear_resultants,
@@ -43,17 +46,25 @@ class Ribbed(Section, frozen=True, tag="ribbed"):
 
     def stresses(self, state: State) -> dict[str, Floats]:
         """Stresses in the outermost fibres: the skin's, or the ribs' where they stand out."""
-        return self._face_fields(*(self._fibre_stress(state, z) for z in self._own_faces()))
+        fields = self._face_fields(*(self._fibre_stress(state, z) for z in self._own_faces()))
+        return fields | with_reserve(in_plane_ratios(self._pieces_with_strengths(state)))
 
     def warnings(self) -> list[str]:
+        warnings = []
         (_, low), (_, high) = self.profile.bounds()
         overlap = min(high, self.thickness / 2) - max(low, -self.thickness / 2)
-        if overlap <= _TOUCHING * (high - low):
-            return []
-        return [
-            f"the profile, from y = {low:g} to {high:g}, reaches into the skin, which lies within "
-            f"{self.thickness / 2:g} of y = 0; material in both is counted twice"
-        ]
+        if overlap > _TOUCHING * (high - low):
+            warnings.append(
+                f"the profile, from y = {low:g} to {high:g}, reaches into the skin, which lies "
+                f"within {self.thickness / 2:g} of y = 0; material in both is counted twice"
+            )
+        materials = [self.material, *(material for material, _ in self._rib_parts())]
+        if any(material.asks_for_checks for material in materials):
+            bare = "" if all(m.Xt for m in materials) else "materials with no strengths, "
+            warnings.append(
+                f"the failure ratios leave out {bare}the ribs' shear and the skin's local bending"
+            )
+        return warnings
 
     @property
     def _skin(self) -> Layer:
@@ -94,7 +105,31 @@ class Ribbed(Section, frozen=True, tag="ribbed"):
         material = self.profile.material_nearest(z)
         if abs(z) == self.thickness / 2 or material is None:
             return self._skin.stress(strain, warming)
-        along = axial_modulus(material) * strain[:, 1]
-        if warming.any():
-            along = along - restrained_stress(material) * warming
-        return np.outer(along, [0.0, 1.0, 0.0])
+        return np.outer(_axial_stress(material, strain, warming), [0.0, 1.0, 0.0])
+
+    def _rib_parts(self) -> Iterator[tuple[Material, Floats]]:
+        """The material of each solid part, and the heights of its lowest and highest fibre."""
+        (_, low), (_, high) = self.profile.bounds()
+        for part in self.profile.parts:
+            if part.material and not part.hole:
+                yield part.material, np.sort(part.outline()[:, 1])[[0, -1]].clip(low, high)
+
+    def _pieces_with_strengths(self, state: State) -> Iterator[tuple[None, Material, Floats]]:
+        skin, faces = self._skin, self._own_faces()
+
+        def at(z: float) -> tuple[Floats, Floats]:
+            return self._own_strain(state, z), warming_at(z, state.temperature, faces)
+
+        if skin.material.Xt:
+            stresses = [skin.material_stress(*at(z)) for z in (skin.bottom, skin.top)]
+            yield None, skin.material, np.array(stresses)
+        for material, heights in self._rib_parts():
+            if material.Xt:
+                # A rib's material has its axis 1 along the rib.
+                along = np.array([_axial_stress(material, *at(z)) for z in heights])
+                yield None, material, along[..., None] * [1.0, 0.0, 0.0]
+
+
+def _axial_stress(material: Material, strain: Floats, warming: Floats) -> Floats:
+    along = axial_modulus(material) * strain[:, 1]
+    return along - restrained_stress(material) * warming if warming.any() else along

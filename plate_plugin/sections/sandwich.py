@@ -1,5 +1,6 @@
-"""Two equal faces on a core that carries only transverse shear."""
+"""Two faces that mirror each other, on a core that carries only transverse shear."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Literal
 
@@ -8,9 +9,11 @@ import numpy as np
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats, length
 from plate_plugin.errors import InputError
-from plate_plugin.sections.axes import strain_rotation
+from plate_plugin.sections.axes import chopped, strain_rotation, turned, vector_rotation
+from plate_plugin.sections.law import mean_rigidity
 from plate_plugin.sections.layered import Layered
-from plate_plugin.sections.layers import Layer, temperature_line
+from plate_plugin.sections.layers import Layer, moments, resultants, temperature_line
+from plate_plugin.sections.layup import Ply, plies_of, stacked
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.state import Inertia, State, Stiffness
 
@@ -18,99 +21,155 @@ _NOTABLE_CORE_BENDING = 0.1
 
 
 class Sandwich(Layered, frozen=True, tag="sandwich"):
-    """Faces of `material`, each a membrane and a thin plate, on a `core` that keeps its depth."""
+    """Faces that are each a membrane and a thin plate, on a `core` that keeps its depth.
 
-    material: Material
-    face_thickness: dim.Size
-    core_thickness: dim.Size
-    core: Material
+    A face is one `material` of `face_thickness`, or a laminate: `plies`, or a `layup` of
+    `material`, from the outside to the core.
+    """
+
+    material: Material | None = None
+    face_thickness: dim.Size | None = None
+    core_thickness: dim.Size | None = None
+    core: Material | None = None
+    plies: tuple[Ply, ...] = ()
+    layup: str | None = None
+    ply_thickness: dim.Size | None = None
+
+    def check(self) -> None:
+        laminated = [key for key in ("plies", "layup", "ply_thickness") if getattr(self, key)]
+        if laminated and self.face_thickness:
+            raise InputError(f"face_thickness and {laminated[0]} are both given; keep one")
+        needed = ("core_thickness", "core")
+        for key in needed if laminated else ("material", "face_thickness", *needed):
+            if getattr(self, key) is None:
+                raise InputError(f"{key} is missing")
+        super().check()
 
     @property
     def natural_theory(self) -> Literal["hoff"]:
         return "hoff"
 
+    @property
+    def stack(self) -> tuple[Ply, ...]:
+        """The plies from the bottom up, with the core as the middle one."""
+        assert self.core and self.core_thickness
+        if self.material and self.face_thickness:
+            face: tuple[Ply, ...] = (Ply(self.material, self.face_thickness),)
+        else:
+            face = plies_of(self.plies, self.layup, self.material, self.ply_thickness)
+        return (*face, Ply(self.core, self.core_thickness), *face[::-1])
+
     def stresses(self, state: State) -> dict[str, Floats]:
-        """Outer-fibre stresses, the core's shear stress, and the state of the +z face."""
-        t, d = self.face_thickness, self._lever
-        bottom, top = self._face_stress(state, -1, -t / 2), self._face_stress(state, 1, t / 2)
-        middle, T = self._face_stress(state, 1, 0.0), strain_rotation(self.angle)
-        slip = state.displacement + self.offset * state.tilt + d / 2 * state.core_tilt
+        """Outer-fibre stresses, the checks, the core's shear, and the state of the +z face."""
+        core, face = self._core_and_top_face()
+        N, M = resultants(face, self._stress_law(state)) @ strain_rotation(self.angle)
+        centre = self.offset + (core.top + face[-1].top) / 2
+        lag = (state.core_tilt - state.tilt) @ turned(self._lever(), self.angle) / 2
         groups = {
-            ("face_u", "face_v"): slip,
-            ("face_Nx", "face_Ny", "face_Nxy"): t * middle @ T,
-            ("face_mx", "face_my", "face_mxy"): t * t / 6 * (top - middle) @ T,
-            ("core_txz", "core_tyz"): self._core_shear_force(state) / d,
+            ("face_u", "face_v"): state.displacement + centre * state.tilt + lag,
+            ("face_Nx", "face_Ny", "face_Nxy"): N,
+            ("face_mx", "face_my", "face_mxy"): M,
+            ("core_txz", "core_tyz"): self._core_shear_stress(state),
         }
-        fields = self._face_fields(bottom, top)
+        fields = super().stresses(state)
         for names, values in groups.items():
             fields.update(zip(names, values.T, strict=True))
         return fields
 
     def warnings(self) -> list[str]:
-        core_modulus = self.core.E or self.core.E1 or 0.0
-        share = core_modulus * self.core_thickness**3 / 12 / self._own_stiffness().D[0, 0]
-        if share <= _NOTABLE_CORE_BENDING:
-            return []
-        return [
-            f"the core's own bending would add {share:.0%} to D11, and a sandwich leaves it out; "
-            "a laminate counts it"
-        ]
-
-    @property
-    def _lever(self) -> float:
-        """The distance between the centres of the faces."""
-        return self.core_thickness + self.face_thickness
-
-    @property
-    def _membrane_share(self) -> float:
-        """D_core over D, about the mid-surface."""
-        return 1 / (1 + (self.face_thickness / self._lever) ** 2 / 3)
+        (core, face), warnings = self._core_and_top_face(), super().warnings()
+        core_modulus = core.material.E or core.material.E1 or 0.0
+        share = core_modulus * core.thickness**3 / 12 / self._own_stiffness().D[0, 0]
+        if share > _NOTABLE_CORE_BENDING:
+            warnings.append(
+                f"the core's own bending would add {share:.0%} to D11, and a sandwich leaves it "
+                "out; a laminate counts it"
+            )
+        if any(layer.material.S13 for layer in face):
+            warnings.append("the failure ratios leave out transverse shear in the faces")
+        return warnings
 
     def _layers(self) -> list[Layer]:
-        inner = self.core_thickness / 2
-        outer = inner + self.face_thickness
+        layers = stacked(self.stack)
+        middle = len(layers) // 2
         return [
-            Layer("faces", self.material, -outer, -inner),
-            Layer("core", self.core, -inner, inner),
-            Layer("faces", self.material, inner, outer),
+            replace(layer, label="core", is_antiplane=True)
+            if n == middle
+            else replace(layer, label=layer.label if middle > 1 else "faces", is_antiplane=False)
+            for n, layer in enumerate(layers)
         ]
 
-    def _stressed_layers(self) -> list[Layer]:
-        return self._layers()[::2]
+    def _is_core(self, layer: Layer) -> bool:
+        return layer.is_antiplane
+
+    def _core_and_top_face(self) -> tuple[Layer, list[Layer]]:
+        layers = self._layers()
+        return layers[len(layers) // 2], layers[len(layers) // 2 + 1 :]
+
+    def _arm(self) -> Floats:
+        """`A⁻¹ B` (3, 3) of the top face: the height of its neutral surface, strain by strain.
+
+        For a face that is symmetric in itself, it is the height of its centre times the identity.
+        """
+        _, face = self._core_and_top_face()
+        A, B, _ = moments(face, [layer.plane_stress() for layer in face])
+        return chopped(np.linalg.solve(A, B), face[-1].top)
+
+    def _lever(self) -> Floats:
+        """d (2, 2): bent along the direction n, the faces' neutral surfaces are `n d n` apart."""
+        angles = np.linspace(0, np.pi, 4, endpoint=False)
+        c, s = np.cos(angles), np.sin(angles)
+        strains = self._arm() @ np.array([c * c, s * s, 2 * c * s])
+        apart = 2 * np.sum([c * c, s * s, c * s] * strains, axis=0)
+        # The mean and the second harmonic, which are all that a tensor can hold.
+        mean, cosine, sine = [np.ones(4), 2 * (c * c - s * s), 4 * c * s] @ apart / 4
+        return chopped(np.array([[mean + cosine, sine], [sine, mean - cosine]]), mean)
 
     def _own_shear_stiffness(self) -> Floats:
-        G = self.core.transverse_shear()
+        core, _ = self._core_and_top_face()
+        G = core.material.transverse_shear()
         if G is None:
             raise InputError("core: the material has no shear modulus; give it G, or G13 and G23")
-        return G * self._lever**2 / self.core_thickness
+        return self._lever() @ G @ self._lever() / core.thickness
 
     def _own_stiffness(self) -> Stiffness:
-        whole = super()._own_stiffness()
-        return replace(whole, D_core=self._membrane_share * whole.D)
+        # What is left of D is the bending of two faces that slide freely on the core.
+        whole, arm = super()._own_stiffness(), self._arm()
+        assert whole.A is not None
+        return replace(whole, D_core=arm.T @ whole.A @ arm)
 
     def _own_inertia(self) -> Inertia:
-        whole = super()._own_inertia()
-        of_faces = 2 * self.material.needed("density") * self.face_thickness**3 / 12
+        whole, (_, face) = super()._own_inertia(), self._core_and_top_face()
+        mass, first, second = moments(face, [layer.material.needed("density") for layer in face])
+        of_faces = 2 * float(second - first * first / mass) if mass else 0.0
         return replace(whole, second_core=whole.second - of_faces)
 
     def _own_thermal_resultants(self, top: float, bottom: float) -> Floats:
         N, M, _ = super()._own_thermal_resultants(top, bottom)
-        return np.array([N, M, self._membrane_share * M])
+        _, face = self._core_and_top_face()
+        _, gradient = temperature_line(np.array([top, bottom]), self._own_faces())
+        opposed = gradient * moments(face, [layer.restrained_stress() for layer in face])[1]
+        return np.array([N, M, 2 * opposed @ self._arm()])
 
-    def _face_stress(self, state: State, side: int, z: float) -> Floats:
-        """Stresses in the section's axes, z above the centre of the top (1) or bottom (-1) face."""
-        centre = side * self._lever / 2
-        strain = self._own_strain(state, z)
-        strain = strain + centre * state.core_curvature @ strain_rotation(self.angle).T
-        middle, gradient = temperature_line(state.temperature, self._own_faces())
-        return self._layers()[side + 1].stress(strain, middle + (centre + z) * gradient)
+    def _strain_law(self, state: State) -> Callable[[float], Floats]:
+        # The core's shear lets the faces slip, in opposite senses, from a section that stays plane.
+        lag = (state.core_curvature - state.curvature) @ strain_rotation(self.angle).T
+        slip = lag @ self._arm().T
+        return lambda z: self._own_strain(state, z) + np.sign(z) * slip
 
-    def _core_shear_force(self, state: State) -> Floats:
-        """The shear force less what the faces carry by bending on their own.
+    def _shear_in(self, state: State, layers: list[Layer]) -> Iterator[Floats]:
+        own = self._core_shear_stress(state) @ vector_rotation(self.angle).T
+        return (own[None] * layer.is_antiplane for layer in layers)
+
+    def _core_shear_stress(self, state: State) -> Floats:
+        """From the shear force less what the faces carry by bending on their own.
 
         Hoff's theory has divided it already. The others hand over the whole, and as their
         sections stay plane it divides as the bending stiffness does.
         """
-        whole, core = state.shear_force, state.core_shear_force
+        whole, core, own = state.shear_force, state.core_shear_force, self._own_stiffness()
+        assert own.D_core is not None
+        share = mean_rigidity(own.D_core) / mean_rigidity(own.D)
         undivided = length(core - whole) <= 1e-9 * length(whole)
-        return np.where(undivided[:, None], self._membrane_share * whole, core)
+        force = np.where(undivided[:, None], share * whole, core)
+        return np.linalg.solve(turned(self._lever(), self.angle), force.T).T

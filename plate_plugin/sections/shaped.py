@@ -5,10 +5,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from plate_plugin.arrays import Floats
+from plate_plugin.sections.axes import strain_rotation
 from plate_plugin.sections.layers import temperature_line
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.section import Section
-from plate_plugin.sections.state import Stiffness
+from plate_plugin.sections.state import State, Stiffness
 
 Method: TypeAlias = Literal["geometry", "handbook"]
 
@@ -33,6 +34,18 @@ class Shaped(Section, frozen=True):
             f'method = "handbook" gives {", and ".join(differences)}; '
             'use method = "geometry" unless you must match the handbook'
         ]
+
+    def _elastic_strains(self, state: State) -> tuple[Floats, Floats]:
+        """The strains and curvatures (n, 3) that cause stress, in the section's axes."""
+        strain = self._own_strain(state, 0.0)
+        curvature = state.curvature @ strain_rotation(self.angle).T
+        if state.temperature.any():
+            middle, gradient = temperature_line(state.temperature, self._own_faces())
+            strain = strain - np.outer(middle, self.material.expansion())
+            curvature = curvature - np.outer(gradient, self.material.expansion())
+        # The real cross-section carries the moments, whichever stiffness the analysis used.
+        real = np.linalg.solve(self._stiffness_by("geometry").D, self._own_stiffness().D)
+        return strain, curvature @ real.T
 
     def _stiffness_by(self, method: Method) -> Stiffness:
         raise NotImplementedError

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from plate_plugin.arrays import Floats
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.sections.axes import chopped, vector_rotation
 from plate_plugin.sections.layers import Layer, moments
 
@@ -28,10 +28,15 @@ def shear_shapes(layers: Sequence[Layer], z: Floats) -> Floats:
     strain = -np.linalg.solve(A, B) @ curvature
 
     bottom, top = np.array([(layer.bottom, layer.top) for layer in layers]).T
-    reach = np.clip(z[..., None], bottom, top)
-    # The membrane force (..., 3, 3) per unit moment in all that lies below z.
-    force = np.tensordot(reach - bottom, Q @ strain, 1)
-    force += np.tensordot((reach**2 - bottom**2) / 2, Q @ curvature, 1)
+
+    def force_in(layer: Ints, up_to: Floats) -> Floats:
+        """The membrane force (..., 3, 3) per unit moment, from a layer's bottom to a height."""
+        low, high = bottom[layer][..., None, None], up_to[..., None, None]
+        return np.asarray((high - low) * Q[layer] @ (strain + (high + low) / 2 * curvature))
+
+    whole = force_in(np.arange(len(layers)), top)
+    holder = np.searchsorted(top[:-1], z)
+    force = (whole.cumsum(axis=0) - whole)[holder] + force_in(holder, np.asarray(z))
     R = vector_rotation(angle)
     # txz balances (sx, txy) of the moments (Mx, My), and tyz balances (txy, sy).
     shapes: Floats = -force[..., [[0, 2], [2, 1]], [[0, 1], [0, 1]]]

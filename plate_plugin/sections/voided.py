@@ -7,8 +7,7 @@ import numpy as np
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError
-from plate_plugin.sections.axes import strain_rotation
-from plate_plugin.sections.layers import temperature_line
+from plate_plugin.sections.failure import in_plane_ratios, with_reserve
 from plate_plugin.sections.shaped import Method, Shaped, orthotropic
 from plate_plugin.sections.solid import SHEAR_FACTOR
 from plate_plugin.sections.state import Inertia, State, Stiffness
@@ -45,16 +44,14 @@ class Voided(Shaped, frozen=True, tag="voided"):
 
     def stresses(self, state: State) -> dict[str, Floats]:
         """Stresses on the outer faces, without the flanges' local bending between the webs."""
-        strain = self._own_strain(state, 0.0)
-        curvature = state.curvature @ strain_rotation(self.angle).T
-        if state.temperature.any():
-            middle, gradient = temperature_line(state.temperature, self._own_faces())
-            strain = strain - np.outer(middle, self.material.expansion())
-            curvature = curvature - np.outer(gradient, self.material.expansion())
-        # The real cross-section carries the moments, whichever stiffness the analysis used.
-        real = np.linalg.solve(self._stiffness_by("geometry").D, self._own_stiffness().D)
-        curvature, Q = curvature @ real.T, self.material.plane_stress()
-        return self._face_fields(*((strain + z * curvature) @ Q for z in self._own_faces()))
+        (strain, curvature), Q = self._elastic_strains(state), self.material.plane_stress()
+        faces = np.array([(strain + z * curvature) @ Q for z in self._own_faces()])
+        checks = in_plane_ratios([(None, self.material, faces)])
+        return self._face_fields(*faces) | with_reserve(checks)
+
+    def warnings(self) -> list[str]:
+        limit = "the failure ratios leave out the webs' shear and the flanges' local bending"
+        return super().warnings() + [limit] * self.material.asks_for_checks
 
     def _own_faces(self) -> tuple[float, float]:
         outer = (self.depth + self.flange) / 2

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from composites import laminated_plate
@@ -112,6 +114,27 @@ def test_stresses_over_the_tsai_wu_ratio_lie_on_its_surface(carbon, state):
 def test_the_cross_ply_governs_and_plies_without_strengths_are_named(carbon, concrete, state):
     laminate = Laminate([Ply(concrete, 1), Ply(carbon, 1), Ply(carbon, 1, 90), Ply(carbon, 1)])
     fields = laminate.stresses(state(strain=(1e-3, 0, 0)))
-    assert [fields[name] for name in DISCRETE_FIELDS] == [3, 3]
+    assert [fields[name] for name in DISCRETE_FIELDS] == [3, 3, 3]
     assert laminate.warnings() == ["the failure ratios leave out plies with no strengths: 1"]
     assert "tsai_wu_ratio" not in stack(concrete, [0]).stresses(state())
+
+
+def test_memory_grows_in_step_with_the_plies(carbon):
+    def peak(count):
+        tracemalloc.start()
+        Laminate(layup=f"[0/90]{count // 2}", material=carbon, ply_thickness=1e-4)
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(400) < 5 * peak(100)
+
+
+def test_a_honeycomb_given_by_g_alone_is_a_core():
+    face, core = Ply(Material(E=2e11, nu=0.3), 1e-3), Ply(Material(G13=4e8, G23=2e8), 0.1)
+    panel = Laminate([face, core, face])
+    assert_allclose(panel.stiffness().S, 0.101**2 / 0.1 * np.diag([4e8, 2e8]), 1e-3)
+    assert_allclose(panel.stiffness().D[0, 0], 2e11 / 0.91 * (0.102**3 - 0.1**3) / 12)
+    assert panel.natural_theory == "mindlin"
+    with pytest.raises(InputError, match="no ply has E"):
+        Laminate([core])
