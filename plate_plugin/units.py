@@ -133,12 +133,17 @@ def size_of(key: str, label: str) -> float | None:
     return next((size for names, size in _SIZES[key].items() if spellings & {*names.split()}), None)
 
 
+def number_and_unit(text: str) -> tuple[float, str] | None:
+    """The two parts of a text such as "200 mm"; None if it is not of that form."""
+    found = _VALUE.fullmatch(text.replace("\N{MINUS SIGN}", "-").strip())
+    return (float(found[1]), found[2]) if found and _UNIT.fullmatch(found[2]) else None
+
+
 def measured(text: str, dimensions: tuple[Dimension, ...]) -> Measure | float | None:
     """The value of a text whose unit has one of these dimensions; None if it has no unit."""
-    found = _VALUE.fullmatch(text.replace("\N{MINUS SIGN}", "-").strip())
-    if not found or not _UNIT.fullmatch(found[2]):
+    if not (parts := number_and_unit(text)):
         return None
-    number, unit = float(found[1]), found[2]
+    number, unit = parts
     if unit == "g" and dimensions[0].example == "m/s2":
         unit = "standard_gravity"
     size, base = _in_base_units(unit)

@@ -59,7 +59,10 @@ def _style(view: View, span: float) -> dict[str, float]:
     """Contour bands, about zero where the sign matters, and motions drawn to a visible scale."""
     low, high = float(np.nanmin(view.values)), float(np.nanmax(view.values))
     largest = max(-low, high) or 1.0
-    style: dict[str, float] = {"IntervalsType": _FILLED_BANDS, "NbIso": 16, "Light": 0}
+    style: dict[str, float] = {"IntervalsType": _FILLED_BANDS, "NbIso": 16}
+    # Shading shows the shape of what is drawn deformed, and would only falsify flat colours.
+    is_deformed = view.field in ("w", DISPLACEMENT)
+    style |= {"Light": is_deformed, "SmoothNormals": is_deformed, "AngleSmoothNormals": 180}
     if view.field == DISPLACEMENT:
         style |= {"VectorType": _AS_DISPLACEMENT, "DisplacementFactor": _SWING * span / largest}
     elif min(-low, high) > 0.02 * largest:

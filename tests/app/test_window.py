@@ -1,5 +1,6 @@
 """The window's behaviour, on a gmsh with no screen."""
 
+import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -226,3 +227,43 @@ def test_a_fine_mesh_is_sketched_and_one_past_the_limit_refused(window):
     assert "Too many cells to preview" in text("status")
     window.press()
     assert "max_cells" in text("error")
+
+
+CARBON = {"E1": 1e11, "E2": 1e10, "nu12": 0.3, "G12": 5e9, "G13": 5e9, "G23": 3e9, "density": 1600}
+CARBON |= dict.fromkeys(("Xt", "Xc", "Yt", "Yc", "S12"), 1e8)
+
+
+def laminate(**keys):
+    return {"materials": {"carbon": CARBON}, "sections": [{"type": "laminate", **keys}]}
+
+
+def test_many_plies_start_closed_and_stay_as_the_user_leaves_them(window):
+    def closed():
+        return {label for label, row in rows().items() if row.get("attributes") == {"Closed": "1"}}
+
+    window.open(overrides=laminate(plies=[{"material": "carbon", "thickness": 1e-3}] * 24))
+    assert closed() == {f"thickness, ply {n} of laminate 1" for n in range(1, 25)}
+    assert {"nu12, carbon", "G13, carbon", "G23, carbon"} <= set(rows())
+    for label in closed():
+        gmsh.onelab.set(json.dumps(rows()[label] | {"attributes": {"Closed": "0"}}))
+    window.press()
+    assert not closed()
+
+
+def test_carbon_gets_stresses_and_no_design_moments(window):
+    window.open(overrides=laminate(layup="[0/90]s", material="carbon", ply_thickness=1e-3))
+    gmsh.onelab.setString(rows()["layup, laminate 1"]["name"], ["[0_10]"])
+    window.press()
+    assert {"hashin_ratio", "tsai_wu_ply", "reserve_factor"} <= set(views())
+    assert "Mx_top" not in views()
+    assert probe("sx_top") == near(6 * probe("Mx") / 0.01**2)
+
+
+def test_a_value_with_a_unit_is_edited_in_that_unit(window):
+    window.open(overrides={"units": {"length": "m"}, "sections.0.thickness": "10 mm"})
+    window.enter("thickness [mm], solid 1", 20)
+    window.press()
+    assert probe("w") == near(centre_deflection(thickness=0.02))
+    assert "Mx_top" in views() and "sx_top" not in views()
+    lit = {name for name, tag in views().items() if gmsh.view.option.getNumber(tag, "Light")}
+    assert lit == {"w"}

@@ -11,17 +11,19 @@ from typing import Any, TypeAlias, get_args
 
 from plate_plugin.meshing.sources import is_geometry
 from plate_plugin.model.model import ElementName, Theory
+from plate_plugin.units import number_and_unit
 
 Value: TypeAlias = float | str
 Table: TypeAlias = Mapping[str, Any]
 
 GEOMETRY, MESH, SECTIONS, MATERIALS = "1Geometry", "2Mesh", "3Sections", "4Materials"
 SUPPORTS, LOADS, ANALYSIS, RESULTS = "5Supports", "6Loads", "7Analysis", "8Results"
+PLIES = f"{SECTIONS}/Plies"
 AUTOMATIC = "auto"
 
 _MOST_IN_A_FOLDER = 30
-_NAMES = ("name", "case", "on", "material", "core", "profile")  # may look like numbers
-_MODULI = ("E", "nu", "E1", "E2", "G", "G12")
+_NAMES = ("name", "case", "on", "material", "core", "profile", "layup")  # may look like numbers
+_MODULI = ("E", "nu", "G", "E1", "E2", "nu12", "G12", "G13", "G23", "Ec")
 # The rest of what a script can give a parameter includes macros, which the window would run.
 _HARMLESS = ("min", "max", "step", "choices", "valueLabels", "help", "visible")
 
@@ -37,6 +39,7 @@ class Entry:
     options: tuple[str, ...] = ()
     is_read_only: bool = False
     onelab: Table = field(default_factory=dict)
+    unit: str = ""  # that the file gives with the number, and an edit keeps
 
 
 def model_entries(document: Table) -> list[Entry]:
@@ -44,6 +47,7 @@ def model_entries(document: Table) -> list[Entry]:
     groups = (
         _mesh(_table(document, "mesh")),
         _sections(document),
+        _plies(document),
         _materials(_table(document, "materials")),
         _items(document, "supports", SUPPORTS),
         _items(document, "loads", LOADS),
@@ -87,12 +91,14 @@ def script_entries(values: Mapping[str, Value], onelab: str, given: Table) -> li
     ]
 
 
-def as_overrides(edits: Mapping[str, Value]) -> dict[str, object]:
-    """Edits as changes to the model's tables."""
+def as_overrides(edits: Mapping[str, Value], entries: Mapping[str, Entry]) -> dict[str, object]:
+    """Edits of these entries as changes to the model's tables."""
 
     def written(key: str, value: Value) -> object:
         if key == "analysis.theory" and value == AUTOMATIC:
             return None
+        if key in entries and entries[key].unit:
+            return f"{value} {entries[key].unit}"
         is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e6
         return int(value) if is_whole else value
 
@@ -110,11 +116,18 @@ def _mesh(mesh: Table) -> Iterator[Entry]:
 
 
 def _sections(document: Table) -> Iterator[Entry]:
-    yield from _items(document, "sections", SECTIONS)
+    for index, section in _listed(document, "sections"):
+        path, owner = f"sections.{index}", _title(section, index)
+        if isinstance(layup := section.get("layup"), str):
+            yield Entry(f"{path}.layup", SECTIONS, f"layup, {owner}", layup)
+        yield from _numbers(section, path, SECTIONS, owner)
+
+
+def _plies(document: Table) -> Iterator[Entry]:
     for index, section in _listed(document, "sections"):
         for number, ply in _listed(section, "plies"):
-            owner = f"{_title(section, index)} ply {number + 1}"
-            yield from _numbers(ply, f"sections.{index}.plies.{number}", SECTIONS, owner)
+            owner = f"ply {number + 1} of {_title(section, index)}"
+            yield from _numbers(ply, f"sections.{index}.plies.{number}", PLIES, owner)
 
 
 def _materials(materials: Table) -> Iterator[Entry]:
@@ -137,13 +150,16 @@ def _analysis(analysis: Table) -> Iterator[Entry]:
 
 def _numbers(table: Table, path: str, folder: str, owner: str, axes: str = "") -> Iterator[Entry]:
     for key, written in table.items():
+        parts = number_and_unit(written) if isinstance(written, str) else None
         try:
-            value = float(written)
+            value, unit = parts or (float(written), "")
         except (TypeError, ValueError, OverflowError):
             continue
         if math.isfinite(value) and key not in _NAMES and not isinstance(written, bool):
-            label = f"{owner} along {axes[int(key)]}" if axes else f"{key}, {owner}"
-            yield Entry(f"{path}.{_step(key)}", folder, label.removesuffix(", "), value)
+            name = f"{owner} along {axes[int(key)]}" if axes else key
+            label = f"{name} [{unit}]" if unit else name
+            label += f", {owner}" if owner and not axes else ""
+            yield Entry(f"{path}.{_step(key)}", folder, label, value, unit=unit)
 
 
 def _title(item: Table, index: int) -> str:

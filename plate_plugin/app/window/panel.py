@@ -1,33 +1,43 @@
 """Entries as the parameters of gmsh's ONELAB panel, and the user's changes to them."""
 
 import json
+from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import Any
 
 import gmsh
 
-from plate_plugin.app.window.entries import Entry, Value
+from plate_plugin.app.window.entries import ANALYSIS, RESULTS, Entry, Value
 from plate_plugin.errors import printable
 
 SOLVE = "solve"
 ACTION = "ONELAB/Action"
+
+# What fits in the window, folders included, beside the most that Analysis and Results take.
+_ROWS_FOR_THE_MODEL = 20
 
 
 class Panel:
     def __init__(self) -> None:
         self._shown: dict[str, Entry] = {}  # by ONELAB name
         self._values: dict[str, Value] = {}
+        self._is_closed: dict[str, bool] = {}  # by folder
 
     def show(self, entries: Iterable[Entry], edited: Collection[str]) -> None:
         """Replace the panel's rows. Those whose keys are `edited` are highlighted."""
-        for name in self._shown:
+        for name, entry in self._shown.items():
+            self._is_closed[entry.folder] = _is_in_closed_folder(name)
             gmsh.onelab.clear(name)
         # gmsh sorts the rows by name.
         self._shown = {
             f"{printable(entry.folder)}/{index:04d}": entry for index, entry in enumerate(entries)
         }
         self._values = {name: entry.value for name, entry in self._shown.items()}
-        rows = [_row(name, entry, entry.key in edited) for name, entry in self._shown.items()]
+        self._is_closed = _crowded_folders(self._shown.values()) | self._is_closed
+        rows = [
+            _row(name, entry, entry.key in edited, self._is_closed.get(entry.folder, False))
+            for name, entry in self._shown.items()
+        ]
         button = {"type": "string", "name": "ONELAB/Button", "values": ["Solve", SOLVE]}
         gmsh.onelab.set(json.dumps([*rows, button | {"visible": False}], ensure_ascii=False))
 
@@ -52,7 +62,23 @@ def take_action() -> str:
     return action
 
 
-def _row(name: str, entry: Entry, is_edited: bool) -> dict[str, Any]:
+def _crowded_folders(entries: Iterable[Entry]) -> dict[str, bool]:
+    """The largest folders, which start closed so that the results stay on the screen."""
+    sizes = Counter(entry.folder for entry in entries if entry.folder not in (ANALYSIS, RESULTS))
+    rows, closed = sizes.total() + len(sizes), {}
+    for folder, size in sizes.most_common():
+        if rows > _ROWS_FOR_THE_MODEL:
+            rows, closed[folder] = rows - size, True
+    return closed
+
+
+def _is_in_closed_folder(name: str) -> bool:
+    """gmsh notes in a folder's rows that the user has opened or closed it."""
+    row = json.loads(gmsh.onelab.get(name), strict=False) if gmsh.onelab.getNames(name) else {}
+    return bool(row.get("attributes", {}).get("Closed") == "1")
+
+
+def _row(name: str, entry: Entry, is_edited: bool, is_closed: bool) -> dict[str, Any]:
     row: dict[str, Any] = {
         "type": "string" if isinstance(entry.value, str) and not entry.options else "number",
         "name": name,
@@ -62,6 +88,8 @@ def _row(name: str, entry: Entry, is_edited: bool) -> dict[str, Any]:
         "readOnly": entry.is_read_only,
         "attributes": {"Highlight": "LightYellow"} if is_edited else {},
     }
+    if is_closed:
+        row["attributes"]["Closed"] = "1"
     if entry.options:
         # The spaces keep apart names that differ only in what cannot be shown.
         labels = {

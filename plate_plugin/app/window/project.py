@@ -115,7 +115,7 @@ class Project:
                 if before.get(key) != now.get(key) or (has_changed and key not in now)
             }
         kept = {key: value for key, value in edits.items() if key not in outcome.overruled}
-        document = apply_overrides(document, as_overrides(kept))
+        document = apply_overrides(document, as_overrides(kept, now))
         outcome.entries = [*self._script_entries(document), *self._of_model]
         return self._model(document)
 

@@ -34,6 +34,7 @@ _OPTIONS = {
     "General.GraphicsFontSize": 13,
     "General.GraphicsFontSizeTitle": 15,
     "General.BackgroundGradient": 0,
+    "General.Shininess": 0,  # a highlight would pass for another contour band
     "General.DisplayBorderFactor": 0.3,
     "Geometry.Curves": 0,
     "Geometry.PointSize": 11,  # as squares: spheres crash Mesa's software renderer on hovering

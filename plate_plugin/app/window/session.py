@@ -134,7 +134,7 @@ class Session:
         self._views = {
             view.name if isinstance(subject, ModeShape) else view.field: (subject, view)
             for subject in self._subjects()
-            for view in views_of(subject)
+            for view in views_of(subject, by_material=True)
         }
         self._scene.draw_views([view for _, view in self._views.values()])
 

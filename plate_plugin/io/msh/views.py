@@ -1,6 +1,6 @@
 """Results as gmsh's views, whether they go to a file or into a running gmsh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,13 +22,16 @@ from plate_plugin.scenes.subjects import (
     first_case,
     subject_of,
 )
+from plate_plugin.sections import Corrugated, Material, Sandwich, Section
+from plate_plugin.spec import held
 
 _MAIN_FIELDS = (
     *BENDING_FIELDS,
     *("Nx", "Ny", "Nxy"),
     *DESIGN_FIELDS,
-    *("von_mises", "tsai_wu_ratio", "core_txz", "core_tyz", "contact_pressure"),
+    *("von_mises", "tsai_wu_ratio", "reserve_factor", "core_txz", "core_tyz", "contact_pressure"),
 )
+_FACE_STRESSES = [f"{name}_{face}" for face in ("top", "bottom") for name in ("sx", "sy", "txy")]
 _LONGEST_NAME = 120  # bytes; gmsh cuts longer names short, even within a letter
 
 
@@ -61,8 +64,13 @@ def _subjects(results: Results, case: str | int | None) -> list[Subject]:
     return [subject_of(results, case)]
 
 
-def views_of(subject: Subject, fields: Sequence[str] | None = None) -> list[View]:
-    """Views of the named fields, or else of the main ones. An envelope has two for each."""
+def views_of(
+    subject: Subject, fields: Sequence[str] | None = None, *, by_material: bool = False
+) -> list[View]:
+    """Views of the named fields, or else of the main ones. An envelope has two for each.
+
+    `by_material` suits the main ones to what the plate is made of.
+    """
     if isinstance(subject, ModeShape):
         model, mesh = subject.shapes.model, subject.shapes.mesh
         sheet = slit(mesh, np.zeros(len(mesh.edges), dtype=bool))
@@ -71,7 +79,8 @@ def views_of(subject: Subject, fields: Sequence[str] | None = None) -> list[View
     ends = _nodal_fields(subject, sheet)
     known = next(iter(ends.values()))
     if fields is None:
-        fields = [field for field in _MAIN_FIELDS if field in known]
+        main = _suited(model.sections, known) if by_material else _MAIN_FIELDS
+        fields = [field for field in main if field in known]
         fields += [DISPLACEMENT] if "u" in known and DISPLACEMENT in known else []
     fields = [fields] if isinstance(fields, str) else list(dict.fromkeys(fields))
     if not fields:
@@ -90,6 +99,18 @@ def views_of(subject: Subject, fields: Sequence[str] | None = None) -> list[View
             values = nodal[field].reshape(len(sheet.nodes), -1)
             views.append(View(f"{prefix}{field}{end}{suffix}", field + end, sheet, values))
     return [view for view in views if view.defined_cells()]
+
+
+def _suited(sections: Sequence[Section], known: Iterable[str]) -> list[str]:
+    """Design moments for what may be reinforced concrete; stresses and checks for all else."""
+    is_concrete = [
+        not isinstance(section, Sandwich | Corrugated)
+        and not any(material.E1 or material.Xt for material in held(section, Material))
+        for section in sections
+    ]
+    fields = [field for field in _MAIN_FIELDS if any(is_concrete) or field not in DESIGN_FIELDS]
+    fields += [] if all(is_concrete) else _FACE_STRESSES
+    return fields + [field for field in known if field.endswith(("_ratio", "_ply"))]
 
 
 def all_views(results: Results, case: str | int | None, fields: Sequence[str] | None) -> list[View]:
