@@ -42,14 +42,14 @@ def scratch_folder() -> Iterator[Path]:
     from tempfile import TemporaryDirectory
 
     with unwinding_on_signals():
-        with _blaming_folder(""):
+        with blaming_temporary_folder():
             made = TemporaryDirectory(prefix="plate-", ignore_cleanup_errors=True)
         with made as name:
             try:
                 yield Path(name)
             except (OSError, InputError):
                 # gmsh and child processes do not say that it was a write that failed.
-                with _blaming_folder(f" {Path(name).parent}"):
+                with blaming_temporary_folder():
                     _extend_largest_file(Path(name))
                 raise
 
@@ -62,10 +62,14 @@ def _extend_largest_file(folder: Path) -> None:
 
 
 @contextmanager
-def _blaming_folder(which: str) -> Iterator[None]:
+def blaming_temporary_folder() -> Iterator[None]:
+    """For a block that writes nowhere else."""
     try:
         yield
     except OSError as error:
+        import tempfile
+
+        which = f" {tempfile.tempdir}" if tempfile.tempdir else ""
         raise InputError(
             f"cannot write in the temporary folder{which}: {error.strerror or error}; "
             "make room there, or name another folder in the environment variable TMPDIR"

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
 from plate_plugin.io.writing import replacing
+from plate_plugin.scratch import blaming_temporary_folder
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
 
@@ -30,7 +32,9 @@ def save_workbook(
         book = Workbook(write_only=True)
         book.properties.creator, book.properties.subject = "plate-plugin", subject
         for table in tables:
-            _fill(book.create_sheet(table.title), table)
+            # Until it is saved, openpyxl keeps each sheet in a temporary file.
+            with blaming_temporary_folder(), closing(book.create_sheet(table.title)) as sheet:
+                _fill(sheet, table)
         book.save(draft)
 
 
