@@ -16,7 +16,7 @@ def blaming(item: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{item}: {error}") from None
+        raise type(error)(f"{item}: {error}") from None
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

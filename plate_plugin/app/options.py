@@ -35,6 +35,16 @@ def add_json(parser: ArgumentParser) -> None:
     )
 
 
+def add_layers(parser: ArgumentParser) -> None:
+    for part in ("outline", "opening"):
+        parser.add_argument(
+            f"--{part}-layer",
+            action="append",
+            metavar="LAYER",
+            help=f"a DXF plan's {part} layer, in place of a guess; may be repeated",
+        )
+
+
 def add_allow_shell(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--allow-shell", action="store_true", help="let a .geo file run shell commands"

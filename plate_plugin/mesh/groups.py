@@ -84,11 +84,14 @@ def traced_groups(mesh: PlateMesh, nodes: Group) -> list[Group]:
 
 
 def with_traced_parts(mesh: PlateMesh, group: Group) -> list[Group]:
-    """All that a support on the group holds: of a node set, its areas, lines and lone nodes."""
-    names = {(dim, _part_name(group, dim)) for dim in (1, 2)} if group.dim == 0 else set()
+    """All that a support on the group holds.
+
+    Those are the areas, lines and lone nodes of a node set, and the lines and points of a layer.
+    """
+    names = {(dim, _part_name(group, dim)) for dim in ((1, 2), (0,), ())[group.dim]}
     parts = [part for part in mesh.groups if (part.dim, part.name) in names]
-    if not parts:
-        return [group]
+    if not parts or group.dim == 1:
+        return [group, *parts]
     spanned = [part.members if part.dim == 1 else mesh.cells[part.members] for part in parts]
     lone = np.setdiff1d(group.members, np.concatenate(spanned, axis=None))
     parts[0] = replace(parts[0], warning=group.warning)

@@ -8,7 +8,7 @@ import meshio
 from plate_plugin.errors import InputError
 from plate_plugin.mesh.convert import from_meshio
 from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.meshing.controls import Guides, SizeField
+from plate_plugin.meshing.controls import NO_GUIDES, Guides, SizeField
 from plate_plugin.meshing.finish import finish
 from plate_plugin.meshing.generated import generate
 from plate_plugin.meshing.levels import refined
@@ -17,16 +17,14 @@ from plate_plugin.meshing.sources import GmshModel, MeshFile, Outline, Rectangle
 
 Source: TypeAlias = "Rectangle | Outline | MeshFile | GmshModel | meshio.Mesh | PlateMesh"
 
-NO_GUIDES = Guides()
-
 
 def build_mesh(
     source: object, guides: Guides = NO_GUIDES, *, level: int = 0, sizes: SizeField | None = None
 ) -> PlateMesh:
     """The mesh of a source, with every cell cut into four `level` times.
 
-    A Rectangle or an Outline follows the `guides`. With `sizes` the geometry is meshed anew to
-    that field, in triangles unless the source asks for quads.
+    A Rectangle, an Outline or a plan follows the `guides`. With `sizes` the geometry is meshed
+    anew to that field, in triangles unless the source asks for quads.
     """
     source = _recognised(source)
     if level < 0:
@@ -38,7 +36,7 @@ def build_mesh(
     if isinstance(source, MeshFile):
         from plate_plugin.meshing.files import mesh_file
 
-        return mesh_file(source, level, sizes)
+        return mesh_file(source, level, sizes, guides=guides)
     if isinstance(source, GmshModel):
         from plate_plugin.meshing.live import mesh_live_model
 

@@ -1,6 +1,7 @@
 """What a model or a study asks of a generated mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,13 +10,24 @@ from plate_plugin.errors import InputError
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.spec import Point, Polyline
 
+# A group that a model names, with the dimensions that it may have there, the likeliest first.
+GroupUse: TypeAlias = tuple[str | int, tuple[int, ...]]
+
 
 @dataclass(frozen=True)
 class Guides:
-    """Points that need a node and lines that need edges, as far as they lie on the plate."""
+    """Points that need a node and lines that need edges, as far as they lie on the plate.
 
+    A plan also follows the layers among `groups`, and is converted to the `unit` of length.
+    """
+
+    groups: tuple[GroupUse, ...] = field(default=(), kw_only=True)
+    unit: str = field(default="", kw_only=True)
     points: tuple[Point, ...] = ()
     lines: tuple[Polyline, ...] = ()
+
+
+NO_GUIDES = Guides()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import meshio
 import msgspec
 
-from plate_plugin.errors import InputError
+from plate_plugin.errors import InputError, blaming
 from plate_plugin.mesh.convert import from_meshio, to_meshio
 from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.meshing.controls import SizeField
+from plate_plugin.meshing.controls import NO_GUIDES, Guides, SizeField
 from plate_plugin.meshing.finish import as_meshio, finish
 from plate_plugin.meshing.formats import read_mesh
 from plate_plugin.meshing.isolation import run_in_child
@@ -21,8 +21,11 @@ from plate_plugin.meshing.limit import check_cell_count
 from plate_plugin.meshing.script.bundle import Bundle, read_file
 from plate_plugin.meshing.script.commands import drop_structure
 from plate_plugin.meshing.script.parameters import set_parameters, tag_with_variables
-from plate_plugin.meshing.sources import MeshFile, is_geometry, is_script
+from plate_plugin.meshing.sources import MeshFile, is_geometry, is_plan, is_script
 from plate_plugin.scratch import scratch_folder
+
+if TYPE_CHECKING:
+    from plate_plugin.meshing.plans.drawing import Drawing
 
 DEFAULT_TIME_LIMIT = 20.0
 
@@ -42,7 +45,11 @@ class PackedFile(MeshFile, frozen=True):
 
 
 def mesh_file(
-    source: MeshFile, level: int, sizes: SizeField | None, embeddings: tuple[Embedding, ...] = ()
+    source: MeshFile,
+    level: int,
+    sizes: SizeField | None,
+    embeddings: tuple[Embedding, ...] = (),
+    guides: Guides = NO_GUIDES,
 ) -> PlateMesh:
     if not is_geometry(source.path):
         mesh = from_meshio(read_unchecked(source), join=source.join, joints=source.joints)
@@ -53,14 +60,14 @@ def mesh_file(
         per_square = 1 if source.cells == "quads" else TRIANGLES_PER_SQUARE
         check_cell_count(sizes.squares() * per_square * 4**level, source.max_cells)
         job = replace(job, size_field=sizes.triangles())
-    return finish(_run(source, job), source.max_cells, source.join, source.joints)
+    return finish(_run(source, job, guides), source.max_cells, source.join, source.joints)
 
 
-def read_unchecked(source: MeshFile) -> meshio.Mesh:
+def read_unchecked(source: MeshFile, guides: Guides = NO_GUIDES) -> meshio.Mesh:
     """A file's mesh before it is mended and checked, for listing its faults."""
     if not is_geometry(source.path):
         return _cargo(source).meshes.get(source.path) or read_mesh(Path(source.path))
-    raw = _run(source, _job(source))
+    raw = _run(source, _job(source), guides)
     if raw.splits:
         return to_meshio(finish(raw, source.max_cells, source.join, source.joints))
     return as_meshio(raw)
@@ -112,8 +119,34 @@ def _job(source: MeshFile) -> FileJob:
     )
 
 
-def _run(source: MeshFile, job: FileJob) -> RawMesh:
+def drawing_of(source: MeshFile) -> "Drawing":
+    from plate_plugin.meshing.plans.drawing import read_drawing
+
+    path = Path(source.path).absolute()
+    data = read_file(path, _cargo(source).files)
+    with blaming(path.name):
+        return read_drawing(data)
+
+
+def _run_plan(source: MeshFile, job: FileJob, guides: Guides) -> RawMesh:
+    from plate_plugin.meshing.plans.plan import plan_of
+
+    drawing = drawing_of(source)
+    with blaming(Path(source.path).name):
+        plan = plan_of(drawing, source, guides)
+        if job.size_field is not None:
+            job = replace(job, size_field=job.size_field - [*plan.origin, 0])
+        raw = run_in_child(replace(job, plan=plan))
+    raw.points += plan.origin
+    raw.arcs += plan.origin
+    raw.warnings[:0] = plan.warnings
+    return raw
+
+
+def _run(source: MeshFile, job: FileJob, guides: Guides = NO_GUIDES) -> RawMesh:
     """Do the job on a copy of the source's files."""
+    if is_plan(source.path):
+        return _run_plan(source, job, guides)
     path = Path(source.path).absolute()
     with scratch_folder() as folder:
         bundle = None if job.is_cad else _bundle(source)

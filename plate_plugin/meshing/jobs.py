@@ -44,9 +44,38 @@ class Embedding(NamedTuple):
     surface_box: tuple[float, ...]
 
 
+class PlanCurve(NamedTuple):
+    """A rational Bézier curve between two points, with its `inner` control points (k, 2)."""
+
+    start: int
+    end: int
+    inner: Floats
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The geometry of a drawing by gmsh's tags, measured from `origin`.
+
+    Each of `surfaces` is loops of curves, the outer one first. `hosts` has the surface that each
+    point and each curve is embedded in, or 0. These and `point_sizes` are in the order of the tags.
+    """
+
+    origin: Floats
+    points: dict[int, Floats]
+    curves: dict[int, PlanCurve]
+    surfaces: list[list[list[int]]]
+    hosts: tuple[Ints, Ints]
+    area: float
+    size: float
+    point_sizes: Floats
+    groups: "list[RawGroup]"
+    warnings: list[str]
+
+
 @dataclass(frozen=True)
 class FileJob:
-    """Mesh a prepared script or a CAD file; or, given `variables`, only read their values."""
+    """Mesh a prepared script, a CAD file or a plan; or, given `variables`, only read those."""
 
     path: str
     time_limit: float
@@ -59,10 +88,12 @@ class FileJob:
     join: bool = True
     embeddings: tuple[Embedding, ...] = ()
     variables: tuple[str, ...] | None = None
+    plan: Plan | None = None
 
 
 Job: TypeAlias = BlockJob | PolygonJob | FileJob
 
+PLAN_EDGES_PER_CIRCLE = 24
 # Script variables in which a prepared script notes the mesh commands that it has put off.
 REFINEMENTS, RECOMBINES = "plate_plugin_refinements", "plate_plugin_recombines"
 # The exit status of a child process whose time ran out.

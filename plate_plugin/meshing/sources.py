@@ -12,10 +12,13 @@ from plate_plugin.meshing.limit import MAX_CELLS
 from plate_plugin.spec import Polygon, Spec
 
 Cells: TypeAlias = Literal["rectangles", "quads", "triangles"]
+Layers: TypeAlias = str | Annotated[tuple[str, ...], msgspec.Meta(min_length=1)]
+DrawingUnit: TypeAlias = Literal["m", "dm", "cm", "mm", "um", "in", "ft"]
 Count: TypeAlias = Annotated[int, msgspec.Meta(ge=1)]
 
 SCRIPT_SUFFIXES = (".geo", ".geo_unrolled")
 CAD_SUFFIXES = (".step", ".stp", ".brep")
+PLAN_SUFFIX = ".dxf"
 
 
 class Rectangle(Spec, frozen=True):
@@ -54,11 +57,12 @@ class Outline(Spec, frozen=True):
 
 
 class MeshFile(Spec, frozen=True):
-    """A gmsh script (.geo), a CAD file (.step, .brep) or a finished mesh.
+    """A gmsh script (.geo), a CAD file (.step, .brep), a plan (.dxf) or a finished mesh.
 
     `parameters` set a script's DefineConstant values, and `size` is the largest cell size.
     Coincident nodes are joined, except on the groups in `joints`, or anywhere with `join=False`.
-    `time_limit` is in seconds.
+    `time_limit` is in seconds. A plan's plate is what `outline_layer` encloses, less what
+    `opening_layer` does; `drawing_unit` replaces the unit that it states.
     """
 
     path: str
@@ -70,6 +74,9 @@ class MeshFile(Spec, frozen=True):
     allow_shell: bool = False
     time_limit: dim.Duration | None = None
     max_cells: Count = MAX_CELLS
+    outline_layer: Layers | None = None
+    opening_layer: Layers | None = None
+    drawing_unit: DrawingUnit | None = None
 
     def __post_init__(self) -> None:
         path: object = self.path
@@ -81,12 +88,20 @@ class MeshFile(Spec, frozen=True):
         name = Path(self.path).name
         if self.parameters and not is_script(self.path):
             raise InputError(f"parameters: {name} is not a .geo and has none; leave them out")
+        for option in ("outline_layer", "opening_layer", "drawing_unit"):
+            if getattr(self, option) is not None and not is_plan(self.path):
+                raise InputError(f"{option}: {name} is not a .dxf; leave {option} out")
+        if is_plan(self.path) and not self.join:
+            raise InputError(
+                "join = false: the lines of a plan are always joined; "
+                "draw the joints on a layer, and name that in joints"
+            )
         if not is_geometry(self.path):
             for option in ("size", "cells", "time_limit"):
                 if (value := getattr(self, option)) is not None:
                     raise InputError(
                         f"{option} = {value!r}: {name} is taken for a finished mesh, as it is no "
-                        f".geo, .step or .brep; leave {option} out, or give one of those"
+                        f".geo, .step, .brep or .dxf; leave {option} out, or give one of those"
                     )
 
 
@@ -107,5 +122,13 @@ def is_script(path: str) -> bool:
     return path.lower().endswith(SCRIPT_SUFFIXES)
 
 
+def is_plan(path: str) -> bool:
+    return path.lower().endswith(PLAN_SUFFIX)
+
+
 def is_geometry(path: str) -> bool:
-    return path.lower().endswith(SCRIPT_SUFFIXES + CAD_SUFFIXES)
+    return path.lower().endswith((*SCRIPT_SUFFIXES, *CAD_SUFFIXES, PLAN_SUFFIX))
+
+
+def listed(layers: Layers | None) -> tuple[str, ...]:
+    return (layers,) if isinstance(layers, str) else layers or ()

@@ -10,12 +10,13 @@ from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, suggest
 from plate_plugin.meshing import Guides
+from plate_plugin.meshing.controls import GroupUse
 from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temperature
 from plate_plugin.model.places import Placed
 from plate_plugin.model.plausibility import implausible_weights
 from plate_plugin.model.supports import AnySupport, Support
 from plate_plugin.sections import AnySection, Profile
-from plate_plugin.spec import Point, Polyline, Spec, tag_of
+from plate_plugin.spec import GroupKeys, Point, Polyline, Spec, tag_of
 
 Theory: TypeAlias = Literal["kirchhoff", "mindlin", "hoff"]
 ElementName: TypeAlias = Literal["auto", "acm", "bfs", "dkm", "fd"]
@@ -143,7 +144,13 @@ class Model(Spec, frozen=True, kw_only=True):
                 if polygon:
                     yield (*polygon, polygon[0])
 
-        return Guides(points=tuple(item.at for item in placed if item.at), lines=tuple(lines()))
+        points = tuple(item.at for item in placed if item.at)
+        return Guides(points, tuple(lines()), groups=self._group_uses(), unit=self.units.length)
+
+    def _group_uses(self) -> tuple[GroupUse, ...]:
+        uses = [(item.on, item.dims) for item in (*self.supports, *self.ribs, *self.loads)]
+        uses += [(section.on, (2,)) for section in self.sections]
+        return tuple((key, dims) for on, dims in uses for key in _keys(on))
 
 
 def labelled(kind: str, items: Iterable[Item]) -> list[tuple[str, Item]]:
@@ -158,5 +165,8 @@ def labelled(kind: str, items: Iterable[Item]) -> list[tuple[str, Item]]:
 
 
 def _name(item: Support | Rib, fallback: str) -> str:
-    groups = item.on if isinstance(item.on, tuple) else () if item.on is None else (item.on,)
-    return item.name or "+".join(map(str, groups)) or fallback
+    return item.name or "+".join(map(str, _keys(item.on))) or fallback
+
+
+def _keys(on: GroupKeys | None) -> tuple[str | int, ...]:
+    return on if isinstance(on, tuple) else () if on is None else (on,)

@@ -23,6 +23,7 @@ from plate_plugin.errors import InputError, position
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
+from plate_plugin.mesh.groups import with_traced_parts
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
 from plate_plugin.model.places import Placed
@@ -198,7 +199,10 @@ class Finder:
 
     def _named(self, keys: GroupKeys, dims: tuple[int, ...]) -> list[Group]:
         listed = keys if isinstance(keys, tuple) else (keys,)
-        return [self.mesh.group(key, dims) for key in listed]
+        groups = [self.mesh.group(key, dims) for key in listed]
+        if len(dims) < 3:
+            return groups
+        return [part for group in groups for part in with_traced_parts(self.mesh, group)]
 
     def _whole_cells(self, keys: GroupKeys | None) -> Ints:
         if keys is None:

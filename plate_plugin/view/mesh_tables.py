@@ -3,7 +3,9 @@
 import os
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rich.console import Console
@@ -11,14 +13,19 @@ from rich.table import Table
 from rich.text import Text
 
 from plate_plugin.arrays import length
-from plate_plugin.errors import InputError, position, printable
+from plate_plugin.errors import InputError, blaming, position, printable
 from plate_plugin.mesh.checks import aspect_ratios, corner_angles
 from plate_plugin.mesh.convert import examine
 from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, Group, PlateMesh
 from plate_plugin.mesh.topology import components, rectangle_angle
-from plate_plugin.meshing import MeshFile
-from plate_plugin.meshing.files import read_unchecked
+from plate_plugin.meshing import Guides, MeshFile
+from plate_plugin.meshing.files import drawing_of, read_unchecked
+from plate_plugin.meshing.sources import is_plan, listed
 
+if TYPE_CHECKING:
+    import meshio
+
+_PLAN_KEYS = ("outline_layer", "opening_layer")
 _MEMBERS = ("nodes", "edges", "cells")
 _MEASURES = (None, "length", "area")
 
@@ -26,19 +33,36 @@ _MEASURES = (None, "length", "area")
 def mesh_json(source: str | os.PathLike[str] | MeshFile) -> dict[str, Any]:
     """A file's cells, groups, quality and faults. Only a file that cannot be read raises."""
     source = source if isinstance(source, MeshFile) else MeshFile(os.fspath(source))
-    found = read_unchecked(source)
-    kinds: Counter[str] = Counter()
-    for block in found.cells:
-        kinds[block.type] += len(block)
     report: dict[str, Any] = {
         "file": source.path,
-        "kinds": dict(kinds),
+        "kinds": {},
         **dict.fromkeys(("nodes", "cells", "triangles", "quads", "area", "bounds", "pieces")),
         **dict.fromkeys(("element", "quality")),
         "groups": [],
         "faults": [],
         "warnings": [],
     }
+    if not is_plan(source.path):
+        return _with_mesh(report, source, read_unchecked(source))
+    from plate_plugin.meshing.plans.survey import survey, with_likely_layers
+
+    drawing = drawing_of(source)
+    with blaming(Path(source.path).name):
+        layers = survey(drawing)
+    source, unit = with_likely_layers(source, layers), source.drawing_unit or drawing.unit
+    report |= {"unit": unit, "layers": [asdict(layer) for layer in layers]}
+    report |= {key: list(listed(getattr(source, key))) for key in _PLAN_KEYS}
+    try:
+        return _with_mesh(report, source, read_unchecked(source, Guides(unit=unit or "")))
+    except InputError as error:  # The layers are what it takes to mend the fault.
+        return report | {"faults": [str(error)]}
+
+
+def _with_mesh(report: dict[str, Any], source: MeshFile, found: "meshio.Mesh") -> dict[str, Any]:
+    kinds: Counter[str] = Counter()
+    for block in found.cells:
+        kinds[block.type] += len(block)
+    report["kinds"] = dict(kinds)
     try:
         mesh, faults = examine(found, join=source.join, joints=source.joints)
     except InputError as error:
@@ -65,9 +89,10 @@ def print_mesh(report: dict[str, Any], console: Console) -> None:
     console.print(_text(report["file"], "bold"), soft_wrap=True)
     for label, value in _summary(report):
         console.print(_text(f"{label:<9}{value}"), soft_wrap=True)
-    if report["groups"]:
-        console.print()
-        console.print(_group_table(report["groups"]))
+    for key, table in (("layers", _layer_table), ("groups", _group_table)):
+        if report.get(key):
+            console.print()
+            console.print(table(report[key]))
     console.print()
     for warning in report["warnings"]:
         console.print(_text(f"Warning: {warning}", "yellow"), soft_wrap=True)
@@ -110,7 +135,12 @@ def _group_entry(mesh: PlateMesh, group: Group) -> dict[str, Any]:
 
 
 def _summary(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "kinds", ", ".join(f"{count:,} {kind}" for kind, count in report["kinds"].items())
+    if "layers" in report:
+        yield "unit", report["unit"] or "not stated"
+        for key in _PLAN_KEYS:
+            yield key.removesuffix("_layer"), ", ".join(report[key]) or "none"
+    if report["kinds"]:
+        yield "kinds", _counted(report["kinds"])
     if report["cells"] is None:
         return
     pieces = "" if report["pieces"] == 1 else f", in {report['pieces']:,} separate pieces"
@@ -130,6 +160,26 @@ def _summary(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "aspect", f"up to {aspect:.3g}, at {position(quality['max_aspect_at'])}"
     if report["element"]:
         yield "element", "bfs (dkm under Mindlin theory)" if are_square else report["element"]
+
+
+def _counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{count:,} {kind}" for kind, count in counts.items())
+
+
+def _layer_table(layers: list[dict[str, Any]]) -> Table:
+    table = Table(box=None, pad_edge=False)
+    for heading in ("layer", "points", "lines", "length", "encloses", ""):
+        table.add_column(heading, overflow="fold")
+    for layer in layers:
+        notes = [
+            f"{words} {_counted(layer[key])}"
+            for key, words in (("unread", "cannot read"), ("passed_over", "passes over"))
+            if layer[key]
+        ]
+        counts = (f"{layer[key]:,}" if layer[key] else "" for key in ("points", "lines"))
+        sizes = (f"{layer[key]:.5g}" if layer[key] else "" for key in ("length", "area"))
+        table.add_row(*map(_text, (layer["name"], *counts, *sizes, "; ".join(notes))))
+    return table
 
 
 def _group_table(groups: list[dict[str, Any]]) -> Table:

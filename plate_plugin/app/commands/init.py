@@ -15,19 +15,21 @@ def configure(parser: ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="the .toml or .xlsx to write (default: model.toml), and a .geo, mesh or deck for it",
+        help="the .toml or .xlsx to write (default: model.toml), and its geometry, mesh or deck",
     )
     parser.add_argument(
         "--mesh-only",
         action="store_true",
         help="take only the mesh of a Nastran or Abaqus deck, and do not translate the rest",
     )
+    shared.add_layers(parser)
     shared.add_allow_shell(parser)
 
 
 def run(options: Namespace) -> None:
     from plate_plugin.io.decks.writing import checked_translation, write_translation
     from plate_plugin.io.model_file.starter import write_starter
+    from plate_plugin.meshing.sources import is_plan
 
     models = [path for path in options.files if path.suffix.lower() in _MODEL_SUFFIXES]
     geometries = [path for path in options.files if path not in models]
@@ -35,6 +37,9 @@ def run(options: Namespace) -> None:
         raise InputError("give at most one .toml or .xlsx to write, and one geometry or mesh")
     geometry = next(iter(geometries), None)
     path = models[0] if models else Path(f"{geometry.stem if geometry else 'model'}.toml")
+    layers = {key: getattr(options, key) for key in ("outline_layer", "opening_layer")}
+    if any(layers.values()) and not (geometry and is_plan(str(geometry))):
+        raise InputError("--outline-layer and --opening-layer are for a .dxf; give one")
     document, warnings = None, []
     try:
         document = checked_translation(geometry) if geometry and not options.mesh_only else None
@@ -48,7 +53,7 @@ def run(options: Namespace) -> None:
         warnings = document["mesh"].warnings
         written = f"{write_translation(document, geometry, path)} and {path}"
     else:
-        write_starter(path, geometry, allow_shell=options.allow_shell, notes=warnings)
+        write_starter(path, geometry, allow_shell=options.allow_shell, notes=warnings, **layers)
         written = str(path)
     for warning in warnings:
         print(printable(f"Warning: {warning}"))

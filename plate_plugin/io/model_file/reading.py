@@ -28,7 +28,7 @@ from plate_plugin.spec import in_units
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers", ".csv")
-_GEOMETRY_SUFFIXES = (".geo", ".msh", ".step", ".stp", ".brep", ".med", ".vtu")
+_GEOMETRY_SUFFIXES = (".geo", ".msh", ".step", ".stp", ".brep", ".dxf", ".med", ".vtu")
 
 
 def load(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Model:

@@ -3,20 +3,21 @@
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from plate_plugin.errors import InputError, printable
+from plate_plugin.errors import InputError, blaming, printable
 from plate_plugin.io.workbook.saving import save_workbook
 from plate_plugin.io.workbook.template import template
 from plate_plugin.io.writing import replacing
 from plate_plugin.mesh.plate_mesh import DIMENSION_NAMES, OUTER_EDGES, Group, PlateMesh
 from plate_plugin.mesh.topology import components
-from plate_plugin.meshing import MeshFile, build_mesh, has_geometry
-from plate_plugin.meshing.files import geo_parameters
+from plate_plugin.meshing import Guides, MeshFile, build_mesh, has_geometry
+from plate_plugin.meshing.files import drawing_of, geo_parameters
+from plate_plugin.meshing.sources import Layers, is_plan, listed
 
 # No plate is this many metres across, so a geometry that large is taken to be in millimetres.
 _LARGEST_IN_METRES = 200.0
@@ -86,6 +87,8 @@ def write_starter(
     *,
     allow_shell: bool = False,
     notes: Sequence[str] = (),
+    outline_layer: Layers | None = None,
+    opening_layer: Layers | None = None,
 ) -> None:
     """Write a new model file, on `geometry` if that is given, or for .xlsx the filled workbook.
 
@@ -104,27 +107,68 @@ def write_starter(
         return
     values = _SLAB
     if geometry is not None:
-        values = _fitted_to(MeshFile(os.fspath(geometry), allow_shell=allow_shell), path.parent)
+        source = MeshFile(os.fspath(geometry), allow_shell=allow_shell)
+        source = source.replace(outline_layer=outline_layer, opening_layer=opening_layer)
+        values = (_for_plan if is_plan(source.path) else _for_mesh)(source, path.parent)
     with replacing(path) as draft:
         name = path.name if re.fullmatch(r"[\w.-]+", path.name) else _quoted(path.name)
         comments = "".join(f"# {printable(note)}\n" for note in notes)
         draft.write_text(comments + _MODEL.format(name=name, **values), encoding="utf-8")
 
 
-def _fitted_to(source: MeshFile, folder: Path) -> dict[str, str]:
-    """The template's values for a slab of ordinary proportions on this geometry."""
+def _for_mesh(source: MeshFile, folder: Path) -> dict[str, str]:
     mesh = build_mesh(source)
+    lines = [*_mesh_lines(source, mesh, folder), *_group_lines(mesh)]
+    return _fitted_to(source, mesh, lines, _supports(mesh), mesh.span < _LARGEST_IN_METRES)
+
+
+def _for_plan(source: MeshFile, folder: Path) -> dict[str, str]:
+    """A floor on the layers that are named like walls and columns, or else on its edges."""
+    from plate_plugin.meshing.plans.proposal import propose
+
+    drawing = drawing_of(source)
+    with blaming(Path(source.path).name):
+        found = propose(drawing, source)
+    source, unit = found.source, {None: "", "mm": "mm"}.get(drawing.unit, "m")
+    mesh = build_mesh(source, Guides(unit=unit))
+    unit = unit or ("m" if mesh.span < _LARGEST_IN_METRES else "mm")
+    lines = list(_mesh_lines(source, mesh, folder))
+    if not drawing.unit:
+        lines.append(f'drawing_unit = "{unit}"   # a guess, as the drawing does not state it')
+    lines.append("# The layers are a guess, which `plate mesh` helps to check.")
+    for key in ("outline_layer", "opening_layer"):
+        if names := listed(getattr(source, key)):
+            lines.append(f"{key} = {_one_or_list(names)}")
+    if found.others:
+        lines.append(f"# Other layers, which `on` takes: {', '.join(map(_quoted, found.others))}")
+    held = {"walls": found.walls, "columns": found.columns}
+    held = {name: keys for name, keys in held.items() if keys} or {"walls": [OUTER_EDGES]}
+    supports = (
+        f'[[supports]]\ntype = "simple"   # one of {_SUPPORT_TYPES}\n'
+        f'on = {_one_or_list(keys)}\nname = "{name}"'
+        for name, keys in held.items()
+    )
+    values = _fitted_to(source, mesh, lines, supports, unit == "m")
+    # A floor spans between its walls and columns, and not from end to end.
+    thickest = 0.25 if unit == "m" else 250.0
+    return values | {"thickness": repr(min(float(values["thickness"]), thickest))}
+
+
+def _fitted_to(
+    source: MeshFile, mesh: PlateMesh, lines: list[str], supports: Iterable[str], in_metres: bool
+) -> dict[str, str]:
+    """The template's values for a slab of ordinary proportions on this geometry."""
     middle = np.average(mesh.centres, axis=0, weights=mesh.areas)
     nearest = np.square(mesh.centres - middle).sum(axis=1).argmin()
     digits = 2 - int(np.log10(np.sqrt(mesh.areas[nearest])) // 1)
     return {
         "title": _quoted(Path(source.path).stem),
         "guess": "; these are a guess",
-        "mesh": "\n".join(_mesh_lines(source, mesh, folder)),
+        "mesh": "\n".join(lines),
         "thickness": repr(float(f"{mesh.span / 35:.2g}")),
-        "supports": "\n\n".join(_supports(mesh)),
+        "supports": "\n\n".join(supports),
         "probe": repr([round(value, digits) + 0.0 for value in mesh.centres[nearest].tolist()]),
-        **(_IN_METRES if mesh.span < _LARGEST_IN_METRES else _IN_MILLIMETRES),
+        **(_IN_METRES if in_metres else _IN_MILLIMETRES),
     }
 
 
@@ -138,6 +182,9 @@ def _mesh_lines(source: MeshFile, mesh: PlateMesh, folder: Path) -> Iterator[str
     if parameters := geo_parameters(source):
         pairs = (f"{name} = {_quoted(value)}" for name, value in parameters.items())
         yield f"# parameters = {{ {', '.join(pairs)} }}"
+
+
+def _group_lines(mesh: PlateMesh) -> Iterator[str]:
     for dim, kind in enumerate(DIMENSION_NAMES):
         if keys := [_key(group) for group in mesh.groups if group.dim == dim]:
             yield f"# Groups of {kind}: {', '.join(keys)}"
@@ -185,6 +232,10 @@ def _is_whole_outline(group: Group) -> bool:
 
 def _key(group: Group) -> str:
     return _quoted(group.name) if group.name else str(group.number)
+
+
+def _one_or_list(names: Sequence[str]) -> str:
+    return _quoted(names[0]) if len(names) == 1 else f"[{', '.join(map(_quoted, names))}]"
 
 
 def _quoted(value: str | float) -> str:

@@ -15,15 +15,16 @@ def read_bytes(path: Path) -> bytes:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    return _unmarked(data)
+    return unmarked(data)
 
 
 def decode_file(data: bytes) -> str:
     """The text of a whole file, which may start with a byte-order mark."""
-    return decode(_unmarked(data))
+    return decode(unmarked(data))
 
 
-def _unmarked(data: bytes) -> bytes:
+def unmarked(data: bytes) -> bytes:
+    """Without a byte-order mark, and with UTF-16 turned into UTF-8."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace").encode()
     return data.removeprefix(codecs.BOM_UTF8)

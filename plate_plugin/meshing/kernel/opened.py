@@ -20,7 +20,7 @@ from plate_plugin.meshing.jobs import (
     RawGroup,
     RawMesh,
 )
-from plate_plugin.meshing.kernel import session, sizing
+from plate_plugin.meshing.kernel import plan, session, sizing
 from plate_plugin.meshing.kernel.checks import check_crossings, check_is_surface
 from plate_plugin.meshing.kernel.estimate import check_estimate
 from plate_plugin.meshing.kernel.extract import count_elements, diagonal, has_elements, read_model
@@ -50,14 +50,14 @@ STEP_UNITS = {
 
 def mesh_opened(job: FileJob) -> RawMesh:
     with _deadline(job.time_limit):
-        warnings = _open_cad(job) if job.is_cad else _run_script(job.path)
+        warnings = _open(job)
         if job.variables is not None:
             return RawMesh(variables=_values(job.variables), onelab=gmsh.onelab.get())
         check_is_surface("add a Plane Surface" if not job.is_cad else "export the plate's face")
         _embed(job.embeddings)
         asked = _values((REFINEMENTS, RECOMBINES)) if job.size_field is None else {}
         splits = job.level + int(asked.get(REFINEMENTS, 0))
-        groups = physical_groups()
+        groups = job.plan.groups if job.plan else physical_groups()
         count = _prepare(job, splits)
     with _deadline(job.time_limit + SECONDS_PER_CELL * count):
         session.generate()
@@ -86,6 +86,17 @@ def _deadline(seconds: float) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+def _open(job: FileJob) -> list[str]:
+    """Make the geometry, and give gmsh's warnings."""
+    if job.plan is None:
+        return _open_cad(job) if job.is_cad else _run_script(job.path)
+    plan.draw(job.plan)
+    errors, warnings = session.take_log()
+    if errors:
+        raise InputError(f"gmsh cannot build the plan: {errors[0]}")
+    return warnings
 
 
 def _run_script(path: str) -> list[str]:
@@ -160,6 +171,8 @@ def _prepare(job: FileJob, splits: int) -> float:
     if job.size_field is not None:
         session.set_options(sizing.FREE_TRIANGLES)
         sizing.follow([sizing.sampled_field(job.size_field)])
+    elif job.plan:
+        plan.set_sizes(job.plan)
     elif job.size:
         _check_size_has_effect()
         sizing.cap(job.size)

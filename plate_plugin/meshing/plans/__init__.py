@@ -1,0 +1,1 @@
+"""DXF plans: from the layers of a drawing to geometry that gmsh can mesh."""
