@@ -33,8 +33,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def position(point: Iterable[float]) -> str:
-    """A point as messages show it."""
-    return "(" + ", ".join(f"{value + 0.0:.6g}" for value in point) + ")"
+    """A point as messages show it. Site coordinates need more than six figures."""
+    shown = (f"{round(v, 2):.12g}" if abs(v) >= 1e5 else f"{v + 0.0:.6g}" for v in point)
+    return f"({', '.join(shown)})"
 
 
 def as_point(point: Iterable[float]) -> tuple[float, float]:

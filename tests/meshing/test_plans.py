@@ -13,7 +13,7 @@ from pytest import approx
 import plate_plugin as pp
 from plate_plugin.app.cli import main
 from plate_plugin.errors import InputError
-from plate_plugin.meshing import Guides, MeshFile, SizeField, build_mesh, portable
+from plate_plugin.meshing import CellLimitError, Guides, MeshFile, SizeField, build_mesh, portable
 from plate_plugin.meshing.files import drawing_of
 from plate_plugin.meshing.plans.curves import Curve
 from plate_plugin.meshing.plans.plan import plan_of
@@ -335,6 +335,11 @@ def test_what_is_left_out_or_doubtful_is_said(slab, draw, use, warning):
     draw(slab.space)
     (said,) = slab.plan(("a", use)).warnings
     assert warning in said
+
+
+def test_a_size_in_the_wrong_unit_is_refused_at_once(slab):
+    with pytest.raises(CellLimitError, match="24,000,000"):
+        slab.mesh(size=0.001)
 
 
 def test_text_binary_and_old_files_agree_and_travel(sheet):

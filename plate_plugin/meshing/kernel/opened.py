@@ -15,6 +15,7 @@ from plate_plugin.meshing.jobs import (
     OUT_OF_TIME,
     RECOMBINES,
     REFINEMENTS,
+    TRIANGLES_PER_SQUARE,
     Embedding,
     FileJob,
     RawGroup,
@@ -25,6 +26,7 @@ from plate_plugin.meshing.kernel.checks import check_crossings, check_is_surface
 from plate_plugin.meshing.kernel.estimate import check_estimate
 from plate_plugin.meshing.kernel.extract import count_elements, diagonal, has_elements, read_model
 from plate_plugin.meshing.kernel.groups import physical_groups
+from plate_plugin.meshing.limit import check_cell_count
 from plate_plugin.meshing.quads import (
     WIDEST_ASKED_ANGLE,
     are_rectangles,
@@ -167,7 +169,8 @@ def _prepare(job: FileJob, splits: int) -> float:
                 "the script merges a finished mesh, whose size and cells cannot be changed"
             )
         return count_elements(2)
-    check_crossings()
+    if not job.plan:
+        check_crossings()
     if job.size_field is not None:
         session.set_options(sizing.FREE_TRIANGLES)
         sizing.follow([sizing.sampled_field(job.size_field)])
@@ -182,6 +185,10 @@ def _prepare(job: FileJob, splits: int) -> float:
         session.set_options(sizing.FREE_QUADS)
     if job.size_field is not None:
         return job.max_cells
+    if job.plan:  # Its area tells what trial meshes would.
+        per_square = TRIANGLES_PER_SQUARE if job.cells == "triangles" else 1
+        check_cell_count(job.plan.area / job.plan.size**2 * per_square * 4**splits, job.max_cells)
+        return plan.most_squares(job.plan) * per_square
     return check_estimate(splits, job.max_cells, model.mesh.clear)
 
 

@@ -7,6 +7,7 @@ from plate_plugin.meshing.jobs import PLAN_EDGES_PER_CIRCLE, Plan
 from plate_plugin.meshing.kernel import session, sizing
 
 model, occ = gmsh.model, gmsh.model.occ
+MOST_WELL_PAIRED = 20_000  # quads
 
 
 def draw(plan: Plan) -> None:
@@ -32,6 +33,13 @@ def draw(plan: Plan) -> None:
             model.mesh.embed(dim, np.flatnonzero(hosts == surface) + 1, 2, surface)
 
 
+def most_squares(plan: Plan) -> float:
+    """A rough bound on the number of quads, with those of the graded patch round each point."""
+    ratios = plan.point_sizes / plan.size
+    graded = 2 * np.pi / sizing.GROWTH**2 * np.sum(ratios - 1 - np.log(ratios))
+    return plan.area / plan.size**2 + float(graded)
+
+
 def set_sizes(plan: Plan) -> None:
     """Cells of the plan's size, which shrink toward short lines, narrow gaps and tight curves."""
     sizing.follow(sizing.grading_fields(plan.point_sizes, plan.size))
@@ -41,5 +49,7 @@ def set_sizes(plan: Plan) -> None:
             "Mesh.MeshSizeFromCurvature": PLAN_EDGES_PER_CIRCLE,
             # A spline's curvature is infinite where control points coincide.
             "Mesh.MeshSizeMin": plan.point_sizes.min() / 4,
+            # The simple pairing leaves more triangles, but takes seconds and not minutes.
+            "Mesh.RecombinationAlgorithm": most_squares(plan) < MOST_WELL_PAIRED,
         }
     )

@@ -10,7 +10,7 @@ from math import ceil, comb
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, cross, dot, length
+from plate_plugin.arrays import Floats, cross, dot, length, unit
 
 _STEP = 1e-4  # of the parameter, in a difference quotient
 
@@ -61,6 +61,10 @@ class Curve:
         if self.is_line:
             return np.diff(self.points, axis=0).repeat(len(t), axis=0)
         return (self.at(t + _STEP) - self.at(t - _STEP)) / (2 * _STEP)
+
+    def leaving(self, end: int) -> Floats:
+        """The direction in which it leaves its start (0) or its end (1)."""
+        return unit(np.diff(self.at(abs(end - np.array([0, _STEP]))), axis=0)[0])
 
     def part(self, start: float, end: float) -> "Curve":
         count, origin = len(self.points), self.points[0]

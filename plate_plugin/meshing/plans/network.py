@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,7 +17,8 @@ from plate_plugin.meshing.plans.curves import Curve
 Shapes: TypeAlias = NDArray[Any]  # of shapely's geometries
 
 _SAG = 0.05  # of the tolerance: how closely chords stand for a curve in searches
-_ROUNDS = 6
+_ROUNDS = 8
+_CUSP = 0.02  # radians
 
 
 class Step(NamedTuple):
@@ -80,21 +81,41 @@ def arrange(curves: Sequence[Curve], points: Floats, tolerance: float, firm: int
 
     Later curves give way to earlier ones, and the first `firm` curves to none of the others.
     """
-    meetings = np.zeros((0, 2))
+    network, is_blunted = _cut(curves, points, tolerance, firm), False
     for _ in range(_ROUNDS):
-        network = _cut(curves, points, meetings, tolerance, firm)
-        if not len(found := _meetings(network)):
+        found = _meetings(network)
+        if not is_blunted and not len(found):
+            found, is_blunted = _partings(network, firm), True
+        if not len(found):
             return network
-        meetings = np.vstack([meetings, found])
+        network = _cut_again(network, found, firm)
     raise Tangle(found[0])
 
 
-def _cut(
-    curves: Sequence[Curve], points: Floats, meetings: Floats, tolerance: float, firm: int
-) -> Network:
-    """The curves cut at each other's ends, at the points and at the meetings."""
+def _cut_again(network: Network, places: Floats, firm: int) -> Network:
+    points = np.vstack([network.vertices[network.vertex_of], places])
+    finer = _cut(network.pieces, points, network.tolerance, _firm_pieces(network, firm))
+
+    def steps(piece: int, is_forward: bool) -> list[Step]:
+        path = finer.paths[piece]
+        return path if is_forward else [Step(k, not forward) for k, forward in path[::-1]]
+
+    return replace(
+        finer,
+        paths=[[own for step in path for own in steps(*step)] for path in network.paths],
+        vertex_of=finer.vertex_of[: len(network.vertex_of)],
+        shifts=network.shifts,
+    )
+
+
+def _firm_pieces(network: Network, firm: int) -> int:
+    return 1 + max((step.piece for path in network.paths[:firm] for step in path), default=-1)
+
+
+def _cut(curves: Sequence[Curve], points: Floats, tolerance: float, firm: int) -> Network:
+    """The curves cut at each other's ends and at the points."""
     tips = np.array([curve.points[[0, -1]] for curve in curves])
-    places = np.vstack([*tips, points, meetings])
+    places = np.vstack([*tips, points])
     leaders, vertex_of = np.unique(_leaders(places, tolerance), return_inverse=True)
     vertices, tip_vertices = places[leaders], vertex_of[: 2 * len(curves)].reshape(-1, 2)
 
@@ -140,7 +161,7 @@ def _cut(
         pieces,
         np.array(ends, int).reshape(-1, 2),
         paths,
-        vertex_of[2 * len(curves) :][: len(points)],
+        vertex_of[2 * len(curves) :],
         length(vertices[tip_vertices] - tips),
         tolerance,
     )
@@ -208,3 +229,23 @@ def _meetings(network: Network) -> Floats:
     grazing = np.setdiff1d(np.arange(len(a)), pair)
     touches = shapely.get_coordinates(shapely.shortest_line(lines[a[grazing]], lines[b[grazing]]))
     return np.vstack([places[~is_end], touches[::2]])
+
+
+def _partings(network: Network, firm: int) -> Floats:
+    """The places where pieces that leave a vertex at a tangent come out of each other's reach.
+
+    Up to there they become one, since no cell fits into a cusp.
+    """
+    pieces, reach = network.pieces, 0.9 * network.tolerance
+    firm = _firm_pieces(network, firm)
+    t = np.linspace(0, 1, 1001) ** 2
+    places = []
+    for tips in _grouped(network.ends.ravel(), np.arange(network.ends.size)).values():
+        for (a, a_end), (b, b_end) in combinations([divmod(tip, 2) for tip in tips], 2):
+            if b < firm or a == b or (pieces[a].is_line and pieces[b].is_line):
+                continue
+            if length(pieces[a].leaving(a_end) - pieces[b].leaving(b_end)) < _CUSP:
+                along = pieces[a].at(1 - t if a_end else t)
+                is_apart = shapely.distance(shapely.points(along), network.lines[b]) > reach
+                places.append(along[max(is_apart.argmax() - 1, 0)])
+    return np.reshape(places, (-1, 2))
