@@ -213,6 +213,15 @@ def test_layers_are_groups_of_what_the_model_puts_there(slab):
     )
 
 
+def test_curves_that_touch_share_the_cusp(slab):
+    slab.space.add_circle((3, 1), 1, **on("zone"))
+    slab.space.add_arc((3, 0.5), 0.5, 200, 300, **on("rib"))
+    mesh = slab.mesh(("zone", AREA), ("rib", LINE), size=1, level=1)
+    assert mesh.areas.sum() == approx(24)
+    assert mesh.areas[mesh.group("zone", AREA).members].sum() == approx(np.pi, rel=3e-3)
+    assert group_length(mesh, "rib") == approx(0.5 * np.radians(100), rel=1e-3)
+
+
 def model_on(source, **parts):
     section = pp.Solid(pp.Material(E=12e9, nu=0), thickness=0.1)
     given = {"sections": [section], "loads": [pp.Pressure(-1e3)], "units": pp.Units("m", "N")}

@@ -93,7 +93,7 @@ def _reader_for(path: Path) -> tuple[str, str]:
             return suffix, reader
     raise InputError(
         f"{path.suffix!r} is not a known mesh or geometry format; "
-        f"use .geo, .step, .brep or one of {' '.join(sorted(readers))}"
+        f"use .geo, .step, .brep, .dxf or one of {' '.join(sorted(readers))}"
     )
 
 

@@ -247,5 +247,5 @@ def _partings(network: Network, firm: int) -> Floats:
             if length(pieces[a].leaving(a_end) - pieces[b].leaving(b_end)) < _CUSP:
                 along = pieces[a].at(1 - t if a_end else t)
                 is_apart = shapely.distance(shapely.points(along), network.lines[b]) > reach
-                places.append(along[max(is_apart.argmax() - 1, 0)])
+                places.append(along[max(int(is_apart.argmax()) - 1, 0)])
     return np.reshape(places, (-1, 2))
