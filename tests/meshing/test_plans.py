@@ -125,6 +125,17 @@ def test_a_spline_passes_through_its_fit_points(sheet):
     assert max(distance_to_nodes(mesh, point) for point in fit) < 1e-9
 
 
+def test_closed_splines_close(sheet):
+    angles = np.linspace(0, 2 * np.pi, 25)[1:]
+    ring = 3 * np.column_stack([np.cos(angles), np.sin(angles)])
+    square = [(1, 1, 0), (-1, 1, 0), (-1, -1, 0), (1, -1, 0)]
+    sheet.space.add_spline(ring, **on("slab")).closed = True
+    sheet.space.add_spline(**on("void")).set_closed(square, 2)
+    # The opening is a square of 2 and four parabolic segments of 1/3.
+    area = moments(sheet.plan(opening_layer="void"))[0]
+    assert area == approx(9 * np.pi - 2 - 4 / 3, rel=3e-5)
+
+
 def test_blocks_are_nested_stretched_mirrored_and_repeated(sheet):
     box(sheet.space, "slab", -20, -20, 20, 20)
     inner, outer = sheet.document.blocks.new("inner", (1, 0)), sheet.document.blocks.new("outer")
@@ -297,6 +308,11 @@ def clipped(space):
     XClip(space.add_blockref("b", (0, 1), **on("a"))).set_block_clipping_path([(0, -1), (1, 1)])
 
 
+def referring(space):
+    space.doc.add_xref_def("walls.dwg", "walls")
+    space.add_blockref("walls", (0, 0), **on("a"))
+
+
 def endless(space):
     space.doc.blocks.new("b").add_blockref("b", (0, 0))
     space.add_blockref("b", (0, 0))
@@ -319,6 +335,8 @@ def endless(space):
         (lambda s: box(s, "a", -1, -1, 8, 8), [], {"opening_layer": "a"}, "all within openings"),
         (lambda s: s.add_mline([(0, 0), (1, 1)], **on("a")), [("a", LINE)], {}, "1 MLINE"),
         (lambda s: s.add_line((0, 0), (np.nan, 1), **on("slab")), [], {}, "not finite"),
+        (lambda s: s.add_line((9e5, 0), (9e5, 1), **on("slab")), [], {}, r"from \(900000, 0\)"),
+        (referring, [("a", LINE)], {}, "external reference 'walls'"),
         (clipped, [("a", LINE)], {}, "clipped block"),
         (endless, [], {}, "holds itself"),
         (lambda s: None, [], {"unit": "ell"}, "cannot be converted"),
@@ -366,6 +384,17 @@ def test_text_binary_and_old_files_agree_and_travel(sheet):
         sheet.path.unlink()
         meshes.append(build_mesh(pickle.loads(source)))
     assert all(is_same(meshes[0], mesh) for mesh in meshes)
+
+
+def test_a_bare_file_has_no_unit_and_may_hold_unknown_entities(sheet):
+    tags = "0 SECTION 2 ENTITIES 0 CIRCLE 8 slab 10 0 20 0 40 2 0 AEC_WALL 8 a 0 ENDSEC 0 EOF"
+    sheet.path.write_text(" \r\n".join(tags.split()))
+    source = MeshFile(sheet.path, outline_layer="slab")
+    plan = plan_of(drawing_of(source), source, Guides(unit="mm"))
+    assert moments(plan)[0] == approx(4 * np.pi)
+    assert "does not state its unit" in plan.warnings[0]
+    with pytest.raises(InputError, match="1 AEC_WALL"):
+        plan_of(drawing_of(source), source, Guides(groups=(("a", LINE),)))
 
 
 def test_files_that_are_no_drawing_are_refused(slab):

@@ -154,7 +154,8 @@ def _document(data: bytes) -> Document:
     except UnicodeDecodeError:
         stated = dxf_stream_info(io.StringIO(data.decode("latin-1"), newline=None)).encoding
         text = data.decode("cp1252" if stated == "utf-8" else stated, errors="replace")
-    return Document.read(io.StringIO(text, newline=None))
+    lines = (line.strip() for line in io.StringIO(text, newline=None))
+    return Document.read(io.StringIO("\n".join(lines)))
 
 
 def _walk(

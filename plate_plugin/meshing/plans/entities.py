@@ -89,13 +89,25 @@ def _conic(frame: Floats, start: float, sweep: float) -> list[Curve]:
 
 
 def _spans(entity: Spline) -> Iterator[Curve]:
-    from scipy.interpolate import BSpline
+    from scipy.interpolate import BSpline, make_interp_spline
 
-    spline = entity.construction_tool()
-    points, degree = np.array([point.xyz for point in spline.control_points]), spline.degree
-    weights, knots = np.array(spline.weights() or np.ones(len(points))), np.array(spline.knots())
-    control = np.column_stack([points - points[0], np.ones(len(points))]) * weights[:, None]
-    homogeneous = BSpline(knots, control, degree)
-    for low, high in pairwise(np.unique(knots[degree : len(points) + 1])):
-        span = Curve.through(homogeneous(np.linspace(low, high, degree + 1)))
+    if entity.closed and not len(entity.control_points):  # ezdxf would leave it open.
+        points = np.array(entity.fit_points)
+        if np.allclose(points[0], points[-1], rtol=0, atol=1e-9 * np.ptp(points, axis=0).max()):
+            points = points[:-1]
+        rows = _homogeneous(np.vstack([points, points[0]]), 1.0)
+        stations = np.append(0, np.linalg.norm(np.diff(rows, axis=0), axis=1).cumsum())
+        spline = make_interp_spline(stations, rows, bc_type="periodic")
+    else:
+        tool = entity.construction_tool()
+        points = np.array([point.xyz for point in tool.control_points])
+        rows = _homogeneous(points, np.reshape(tool.weights() or 1.0, (-1, 1)))
+        spline = BSpline(tool.knots(), rows, tool.degree)
+    for low, high in pairwise(np.unique(spline.t[spline.k : -spline.k])):
+        span = Curve.through(spline(np.linspace(low, high, spline.k + 1)))
         yield Curve(points[0] + span.points, span.weights)
+
+
+def _homogeneous(points: Floats, weights: Floats | float) -> Floats:
+    """The rows (w x, w), with x measured from the first point."""
+    return np.column_stack([points - points[0], np.ones(len(points))]) * weights

@@ -69,8 +69,7 @@ class _Draft:
     ) -> None:
         self.scale, self.warnings = scale, list[str]()
         rim = [*outline, *openings]
-        corners = np.vstack([curve.points[[0, -1]] for curve in _curves(outline)])
-        self.tolerance = SLACK * float(np.hypot(*np.ptp(corners, axis=0)))
+        self.tolerance = SLACK * _span(_curves(outline))
         if not self.tolerance:
             raise InputError(f"{_named(outline)} encloses no area; name the layer of the outline")
 
@@ -236,6 +235,13 @@ class _Draft:
 
 def _curves(layers: Sequence[Layer]) -> list[Curve]:
     return [curve for layer in layers for curve in chain(*layer.strokes)]
+
+
+def _span(curves: list[Curve]) -> float:
+    """The diagonal of an outline, which a stray line far away does not stretch."""
+    ends = np.array([curve.points[[0, -1]] for curve in curves])
+    half_perimeter = length(ends[:, 1] - ends[:, 0]).sum() / 2
+    return float(min(length(np.ptp(ends, axis=(0, 1))), half_perimeter))
 
 
 def _traces(strokes: list[Stroke], paths: Iterator[list[Step]]) -> list[Trace]:
