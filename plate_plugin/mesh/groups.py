@@ -84,18 +84,21 @@ def traced_groups(mesh: PlateMesh, nodes: Group) -> list[Group]:
 
 
 def with_traced_parts(mesh: PlateMesh, group: Group) -> list[Group]:
-    """All that a support on the group holds.
-
-    Those are the areas, lines and lone nodes of a node set, and the lines and points of a layer.
-    """
-    names = {(dim, _part_name(group, dim)) for dim in ((1, 2), (0,), ())[group.dim]}
+    """All that a support on the group holds: of a node set, its areas, lines and lone nodes."""
+    names = {(dim, _part_name(group, dim)) for dim in (1, 2)} if group.dim == 0 else set()
     parts = [part for part in mesh.groups if (part.dim, part.name) in names]
-    if not parts or group.dim == 1:
-        return [group, *parts]
+    if not parts:
+        return [group]
     spanned = [part.members if part.dim == 1 else mesh.cells[part.members] for part in parts]
     lone = np.setdiff1d(group.members, np.concatenate(spanned, axis=None))
     parts[0] = replace(parts[0], warning=group.warning)
     return [*parts, replace(group, members=lone, warning=None)] if len(lone) else parts
+
+
+def with_own_points(mesh: PlateMesh, group: Group) -> list[Group]:
+    """A group of curves, with the points that a plan has on the same layer."""
+    name = _part_name(group, 0) if group.dim == 1 else ""
+    return [group, *(part for part in mesh.groups if (part.dim, part.name) == (0, name))]
 
 
 def with_warnings(groups: list[Group], source: "meshio.Mesh") -> list[Group]:

@@ -23,7 +23,7 @@ from plate_plugin.errors import InputError, position
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
-from plate_plugin.mesh.groups import with_traced_parts
+from plate_plugin.mesh.groups import with_own_points, with_traced_parts
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
 from plate_plugin.model.places import Placed
@@ -97,10 +97,9 @@ class Finder:
         if item.polygon is not None:
             return Found([Group(2, self._followed_cells(item.polygon))])
         assert item.on is not None
-        groups = self._named(item.on, item.dims)
-        return Found(
-            groups, tuple(Remark(w) for group in groups if (w := getattr(group, "warning", None)))
-        )
+        named = self._named(item.on, item.dims)
+        groups = [part for group in named for part in with_traced_parts(self.mesh, group)]
+        return Found(groups, tuple(Remark(group.warning) for group in named if group.warning))
 
     def named(self, item: Placed) -> list[Group]:
         """The groups that a place names; none if it is given by coordinates."""
@@ -202,7 +201,7 @@ class Finder:
         groups = [self.mesh.group(key, dims) for key in listed]
         if len(dims) < 3:
             return groups
-        return [part for group in groups for part in with_traced_parts(self.mesh, group)]
+        return [part for group in groups for part in with_own_points(self.mesh, group)]
 
     def _whole_cells(self, keys: GroupKeys | None) -> Ints:
         if keys is None:
