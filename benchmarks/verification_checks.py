@@ -39,6 +39,8 @@ def square(divisions: int, side: float = 1.0) -> pp.Rectangle:
 def described(result) -> str:
     """The element and the mesh of a result, of modes or of buckling."""
     source = result.model.mesh
+    if result.model.element == "auto":
+        return "the defaults"
     if divisions := getattr(source, "divisions", None):
         halved = ", halved" * (source.cells == "triangles")
         return f"`{result.element}` {divisions[0]} x {divisions[1]}{halved}"

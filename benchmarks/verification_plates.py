@@ -11,6 +11,7 @@ import plate_plugin as pp
 
 PRESSURE = [pp.Pressure(1.0)]
 SIMPLE, CLAMPED = [pp.Simple(on="edges")], [pp.Clamped(on="edges")]
+SQUARE = pp.Rectangle(1, 1)
 NAFEMS_STEEL = pp.Material(E=200e9, nu=0.3, density=8000)
 
 
@@ -22,6 +23,7 @@ def clamped_square() -> Iterator[Check]:
     """
     model = pp.Model(sections=[unit_plate()], supports=CLAMPED, loads=PRESSURE)
     for element, mesh, limits in (
+        ("auto", SQUARE, (1e-6, 1e-5, 1e-3)),
         ("bfs", square(32), (1e-5, 1e-3, 5e-3)),
         ("acm", square(64), (2e-3, 2e-3, 5e-3)),
         ("dkm", square(64), (2e-3, 2e-3, 5e-3)),
@@ -56,6 +58,7 @@ def patch_test() -> Iterator[Check]:
         pp.Displacement(at=(x, y), u=(x + y / 2) / 1e3, v=(y + x / 2) / 1e3) for x, y in corners
     ]
     model = pp.Model(
+        element="dkm",
         sections=[pp.Solid(pp.Material(E=1e6, nu=0.25), 0.001)],
         supports=[
             *(pp.Custom(["w", "rx", "ry"], at=corner) for corner in corners),
@@ -87,7 +90,7 @@ def morley() -> Iterator[Check]:
     In thin theory `soft` and `simple` have the same solution. But the moments in the obtuse corners
     are singular, so a uniform mesh converges very slowly, and the last rows show how far off it
     stays. The graded mesh has as many triangles and shrinks them towards the edges.
-    `plate converge --adaptive` finds a grading by itself.
+    The defaults find a grading by themselves.
     """
     steel, pressure = pp.Solid(pp.Material(E=210e9, nu=0.3), 0.01), -700
     sides = np.array([[1, 0], [np.sqrt(3) / 2, 0.5]])
@@ -95,6 +98,12 @@ def morley() -> Iterator[Check]:
     steps, index = np.linspace(0, 1, 65), np.arange(65**2).reshape(65, 65)
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
     triangles = quads[..., [[0, 1, 3], [1, 2, 3]]].reshape(-1, 3)
+    default = pp.Model(mesh=pp.Outline(outline[:4]), sections=[steel], supports=SIMPLE)
+    result = pp.solve(default.replace(loads=[pp.Pressure(pressure)]))
+    centre = result.at(*sides.sum(axis=0) / 2)
+    w = centre["w"] * steel.stiffness().D[0, 0] / pressure
+    yield Check("centre w D / (q a⁴)", described(result), 0.4078e-3, w, 0.01)
+    yield Check("LE6 stress, MPa", described(result), 0.802, -6e-6 * centre["M2"] / 0.01**2, 0.01)
     for spacing, power, support, limit in (
         ("graded", 3, pp.Soft, 0.01),
         ("graded", 3, pp.Simple, 0.01),
@@ -105,6 +114,7 @@ def morley() -> Iterator[Check]:
         points = np.stack(np.meshgrid(stations, stations, indexing="ij"), axis=-1) @ sides
         model = pp.Model(
             mesh=meshio.Mesh(points.reshape(-1, 2), [("triangle", triangles)]),
+            element="dkm",
             sections=[steel],
             supports=[support(line=outline)],
             loads=[pp.Pressure(pressure)],
@@ -125,7 +135,7 @@ def series() -> Iterator[Check]:
     """
     given = {"section": unit_plate(0.1), "loads": PRESSURE}
     levy = [pp.Simple(on=["left", "right"]), pp.Clamped(on="bottom")]
-    for name, theory, mesh in ("thin", "kirchhoff", square(32)), ("thick", "mindlin", square(64)):
+    for name, theory in ("thin", "kirchhoff"), ("thick", "mindlin"):
         for exact, supports, places in (
             (
                 pp.exact.Navier(1, 1, theory=theory, **given),
@@ -138,7 +148,9 @@ def series() -> Iterator[Check]:
                 {"w": (0.5, 1), "Mx": (0.5, 1), "My": (0.5, 0), "Qy": (0.5, 0)},
             ),
         ):
-            model = pp.Model(mesh=mesh, sections=[exact.section], supports=supports, loads=PRESSURE)
+            model = pp.Model(
+                mesh=SQUARE, sections=[exact.section], supports=supports, loads=PRESSURE
+            )
             result = pp.solve(model.replace(theory=theory))
             for field, place in places.items():
                 yield Check(
@@ -146,7 +158,7 @@ def series() -> Iterator[Check]:
                     described(result),
                     float(f"{exact.at(*place)[field]:.7g}"),
                     result.at(*place)[field],
-                    {"w": 1e-3, "M": 5e-3, "Q": 2e-2}[field[0]],
+                    {"w": 1e-5, "M": 1e-3, "Q": 1e-2}[field[0]],
                 )
 
 
@@ -165,7 +177,7 @@ def disc() -> Iterator[Check]:
             given = {"loads": PRESSURE, "theory": theory}
             exact = pp.exact.Disc(1, edge, section=unit_plate(0.2), **given).at(0, 0)
             model = pp.Model(mesh=mesh, sections=[unit_plate(0.2)], supports=[support], **given)
-            result = pp.solve(model)
+            result = pp.solve(model.replace(element="dkm"))
             for field in "w", "Mx":
                 label, value = f"{edge}, {name}: centre {field}", result.at(0, 0)[field]
                 yield Check(label, described(result), float(f"{exact[field]:.7g}"), value, 2e-3)
@@ -175,10 +187,12 @@ def free_vibration() -> Iterator[Check]:
     """NAFEMS FV12: a free thin square.
 
     10 m wide and 0.05 m thick, with E = 200 GPa, nu = 0.3 and 8000 kg/m³. Modes 1 to 3 are rigid.
-    `bfs` bounds each frequency from above, so the targets for modes 7 to 9 are themselves about 1 %
-    high.
+    The targets for modes 7 to 9 are themselves about 1 % high: `bfs`, which bounds each frequency
+    from above, gives less.
     """
-    found = pp.modes(pp.Model(mesh=square(16, 10), sections=[pp.Solid(NAFEMS_STEEL, 0.05)]), 9)
+    found = pp.modes(
+        pp.Model(mesh=pp.Rectangle(10, 10), sections=[pp.Solid(NAFEMS_STEEL, 0.05)]), 9
+    )
     for mode, target in enumerate((1.622, 2.360, 2.922, 4.233, 4.233, 7.416), 4):
         value, limit = found.frequencies[mode - 1], 1e-3 if mode < 7 else 1.5e-2
         yield Check(f"mode {mode}, Hz", described(found), target, value, limit)
@@ -192,7 +206,9 @@ def thick_vibration() -> Iterator[Check]:
     plane. The table has its four bending modes.
     """
     sections = [pp.Solid(NAFEMS_STEEL, 1.0)]
-    model = pp.Model(mesh=square(48, 10), sections=sections, supports=SIMPLE, theory="mindlin")
+    model = pp.Model(
+        mesh=pp.Rectangle(10, 10), sections=sections, supports=SIMPLE, theory="mindlin"
+    )
     found = pp.modes(model, 4)
     for mode, target in enumerate((45.897, 109.44, 109.44, 167.89), 1):
         value = found.frequencies[mode - 1]
@@ -212,13 +228,13 @@ def buckling() -> Iterator[Check]:
         *(pp.LineLoad(on="bottom", fx=-N), pp.LineLoad(on="top", fx=N)),
     ]
     sliding = [pp.Clamped(on="edges", inplane="free")]
-    thin = pp.Model(mesh=square(16), sections=[unit_plate(0.1)], supports=SIMPLE, loads=squeezed)
-    thick = thin.replace(mesh=square(32), theory="mindlin")
+    thin = pp.Model(mesh=SQUARE, sections=[unit_plate(0.1)], supports=SIMPLE, loads=squeezed)
+    thick = thin.replace(theory="mindlin")
     for name, model, reference, limit in (
         ("simple, compressed along x", thin, 4, 1e-5),
         ("simple, in shear", thin.replace(loads=sheared), 9.325, 1e-3),
         ("clamped, compressed along x", thin.replace(supports=sliding), 10.07, 1e-3),
-        ("simple and thick, compressed along x", thick, round(4 / (1 + 2 * N / 350), 6), 5e-3),
+        ("simple and thick, compressed along x", thick, round(4 / (1 + 2 * N / 350), 6), 1e-5),
     ):
         found = pp.buckle(model, 1)
         yield Check(name, described(found), reference, found.factors[0], limit)

@@ -115,7 +115,9 @@ def sandwich_elements() -> Iterator[Check]:
     """
     converged = (0.00986516, 0.0253787), (0.00742113, 0.0174233), (0.00625, 0.0141745)
     for (name, model), references in zip(_slabs().items(), converged, strict=True):
-        result = pp.solve(model.replace(mesh=pp.Rectangle(1.2, 0.6, divisions=(48, 24))))
+        result = pp.solve(
+            model.replace(mesh=pp.Rectangle(1.2, 0.6, divisions=(48, 24)), element="bfs")
+        )
         for case, reference, limit in zip("qP", references, (1e-4, 2e-3), strict=True):
             value = result.at(0.6, 0.3, case)["w"]
             yield Check(f"{name}, {case}", described(result), reference, value, limit)

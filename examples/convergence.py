@@ -8,7 +8,7 @@ import plate_plugin as pp
 section = pp.Solid(pp.Material(E=30e9, nu=0.2), thickness=0.2)
 slab = pp.Model(
     title="Slab with two clamped edges",
-    mesh=pp.Rectangle(6.0, 4.5, size=0.75),
+    mesh=pp.Rectangle(6.0, 4.5),
     sections=[section],
     supports=[pp.Simple(on=["left", "right"]), pp.Clamped(on=["bottom", "top"])],
     loads=[pp.Pressure(-10e3)],

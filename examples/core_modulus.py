@@ -13,8 +13,8 @@ import plate_plugin as pp
 
 PRESSURE, SPAN = 10e3, 1.2
 
-slab = pp.load(Path(__file__).with_name("sandwich.toml"), {"mesh.size": 0.05})
-slab = slab.replace(loads=[pp.Pressure(-PRESSURE)])
+slab = pp.load(Path(__file__).with_name("sandwich.toml"))
+slab = slab.replace(loads=[pp.Pressure(-PRESSURE)], mesh=slab.mesh.replace(size=0.15), order=4)
 moduli = np.logspace(4, 11, 15)
 table = pp.sweep(
     slab,

@@ -4,7 +4,7 @@ DefineConstant[
   depth = {5.0, Name "Floor/Bay along y", Min 4, Max 8, Step 0.25},
   stair = {2.5, Name "Floor/Stair length", Min 1, Max 3, Step 0.25}
 ];
-Mesh.MeshSizeMax = 0.25;
+Mesh.MeshSizeMax = 1.25;
 
 // The outline, anticlockwise from the south-west corner.
 Point(1) = {0, 0, 0};
@@ -30,7 +30,6 @@ EndFor
 Curve Loop(2) = {11:14};
 
 Plane Surface(1) = {1, 2};
-Recombine Surface{1};
 
 // The beam runs from the west wall over both columns; its inner half is embedded in the slab.
 Line(20) = {7, 4};

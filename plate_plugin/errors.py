@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Input that cannot be honoured. The message names the item, the value and the likely fix."""
 
 
+class RoundOffError(InputError):
+    """A system that double precision cannot solve."""
+
+
 @contextmanager
 def blaming(item: str) -> Iterator[None]:
     """Put `item` in front of the message of any InputError raised inside."""

@@ -1,9 +1,13 @@
 """Meshes and models that the solver's tests share."""
 
+from contextlib import suppress
+
 import numpy as np
 
 import plate_plugin as pp
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.meshing import build_mesh
+from plate_plugin.problem.catalogue import low_order_element
 
 E, T, Q = 30e9, 0.2, -5e3
 CONCRETE = pp.Material(E=E, nu=0.2, density=2500, alpha=1e-5)
@@ -56,14 +60,22 @@ def grid(a, b, nx, ny, cells="rectangles", rough=0.0, seed=0):
 
 
 def slab(**changes):
-    """A simply supported 6 by 4.5 slab under uniform pressure."""
+    """A simply supported 6 by 4.5 slab under uniform pressure.
+
+    Unless an element is named, it has the low-order one that suits its mesh, which is quickest.
+    """
     model = {
         "mesh": pp.Rectangle(6.0, 4.5, divisions=(16, 12)),
         "sections": [pp.Solid(CONCRETE, T)],
         "supports": [pp.Simple(on="edges")],
         "loads": [pp.Pressure(Q)],
     }
-    return pp.Model(**model | changes)
+    made = pp.Model(**model | changes)
+    if not changes.keys() & {"element", "order", "tol"}:
+        made = made.replace(element="dkm")
+        with suppress(pp.InputError):
+            return made.replace(element=low_order_element(made, build_mesh(made.mesh, made.guides)))
+    return made
 
 
 def strip(**changes):

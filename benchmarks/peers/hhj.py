@@ -42,15 +42,16 @@ def square(clock, n, order, mesh):
     }
 
 
+def work(moment, w, slope):
+    """Of the moments on the curvature in the cells, and on the kinks at their sides."""
+    normal = ng.specialcf.normal(2)
+    kink = (ng.grad(w) - slope) * normal
+    inside = -ng.InnerProduct(moment, w.Operator("hesse")) * ng.dx
+    return inside + (moment * normal) * normal * kink * ng.dx(element_boundary=True)
+
+
 def _forms(space):
     (moment, w, slope), (test_moment, test_w, test_slope) = space.TnT()
-    normal = ng.specialcf.normal(2)
-
-    def work(m, v, rim_slope):
-        kink = (ng.grad(v) - rim_slope) * normal
-        inside = -ng.InnerProduct(m, v.Operator("hesse")) * ng.dx
-        return inside + (m * normal) * normal * kink * ng.dx(element_boundary=True)
-
     curvature = (moment - NU / (1 + NU) * ng.Trace(moment) * ng.Id(2)) / (1 - NU)
     stiffness = ng.BilinearForm(space, symmetric=True, condense=True)
     stiffness += -ng.InnerProduct(curvature, test_moment) * ng.dx

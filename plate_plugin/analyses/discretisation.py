@@ -1,15 +1,166 @@
-"""The mesh and the element that a model is solved with."""
+"""The mesh, the element and the order that a model is solved with."""
 
-from plate_plugin.errors import InputError
-from plate_plugin.meshing import build_mesh
-from plate_plugin.model.model import Model
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plate_plugin.arrays import Ints
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_model import RebuiltCurves, StraightenedSides
+from plate_plugin.diagnostics.of_results import LowOrder, NoErrors
+from plate_plugin.errors import InputError, as_point
+from plate_plugin.mesh.curves import Curves, curves_through
+from plate_plugin.mesh.imprint import imprinted
+from plate_plugin.mesh.locate import nearest_nodes
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.rebuilt_curves import rebuilt_bulges
+from plate_plugin.mesh.refinement import unfolded
+from plate_plugin.mesh.subdivision import Subdivision
+from plate_plugin.meshing import build_mesh, has_geometry
+from plate_plugin.model.loads import Displacement, PointLoad
+from plate_plugin.model.model import ElementName, Model
+from plate_plugin.model.places import Placed
 from plate_plugin.problem.catalogue import low_order_element
+from plate_plugin.problem.places import Finder
+from plate_plugin.problem.plate import discretise
 from plate_plugin.problem.problem import Problem, locate
 
+# On a finer mesh of a thin plate "auto" takes a low order, which is several times as quick there.
+MOST_TRIANGLES = 12_000
+# The sharpest turns, in degrees, that are taken for a curve's chords.
+_OF_A_FINISHED_MESH, _OF_A_DRAWING = 53, 20
+_NODE_BY_NODE = 4  # edges between nodes that are held or loaded one by one
 
-def problem_of(model: Model) -> Problem:
+
+@dataclass(frozen=True, eq=False)
+class Discretisation:
+    cells: Subdivision
+    element: ElementName
+    order: int | None = None  # of "hp"
+    remarks: tuple[Diagnostic, ...] = ()
+
+    def problem(self, model: Model) -> Problem:
+        return locate(model, self.cells, self.element, self.order or 0)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the order, and with it the refinement, is still to be chosen."""
+        return self.element == "hp" and self.order is None
+
+    @property
+    def companion(self) -> "Discretisation":
+        """The order whose results, set beside these, tell their errors."""
+        return replace(self, order=self.order - 1 if self.order > 2 else 3) if self.order else self
+
+
+def discretisation_of(model: Model) -> Discretisation:
+    """With no `order` for "hp", that and the rest of the mesh are left to the refinement."""
     if model.mesh is None:
         raise InputError("the model has no mesh; add [mesh] with a file, a rectangle or an outline")
+    may_be_high = model.element in ("auto", "hp")
     mesh = build_mesh(model.mesh, model.guides)
-    element = low_order_element(model, mesh) if model.element == "auto" else model.element
-    return locate(model, mesh, element)
+    reason = (
+        _against_high_order(model, mesh) if model.element == "auto" and not model.order else None
+    )
+    if may_be_high and reason is None:
+        return _high_order(model, mesh)
+    element = low_order_element(model, mesh) if reason else model.element
+    remarks: tuple[Diagnostic, ...] = (NoErrors(element, reason),) if reason else ()
+    if mesh.curves is not None:
+        remarks += (StraightenedSides(),) * mesh.curves.is_from_nodes
+        mesh = replace(mesh, curves=None)
+    return Discretisation(Subdivision.whole(mesh), element, None, remarks)
+
+
+def _against_high_order(model: Model, mesh: PlateMesh) -> LowOrder | None:
+    if model.tol is None and _is_fine(model, mesh):
+        return LowOrder.FINE_MESH
+    turns = [
+        own
+        for own in model.loads
+        if isinstance(own, Displacement) and {"rx", "ry"} & own.values.keys()
+    ]
+    if len(_nodes(mesh, turns)):
+        return LowOrder.NODE_BY_NODE
+    if has_geometry(model.mesh):
+        return None
+    # What a program for nodal elements writes node by node stands for a wall or a pressure.
+    for items in model.supports, [load for load in model.loads if isinstance(load, PointLoad)]:
+        is_named = np.isin(np.arange(len(mesh.points)), _nodes(mesh, items))
+        if is_named[mesh.edges].all(axis=1).sum() > _NODE_BY_NODE:
+            return LowOrder.NODE_BY_NODE
+    return None
+
+
+def _is_fine(model: Model, mesh: PlateMesh) -> bool:
+    """Shear, a core and stretching each add about the unknowns that bending has."""
+    triangles = 2 * len(mesh.cells) - int(mesh.is_triangle.sum())
+    fields = {"kirchhoff": 1, "mindlin": 2, "hoff": 3}[model.chosen_theory]
+    if triangles * fields <= MOST_TRIANGLES < triangles * (fields + 1):
+        with suppress(InputError):  # as where the mesh has yet to follow a rib
+            fields += discretise(model, Subdivision.whole(mesh), "dkm").space.has_membrane
+    return triangles * fields > MOST_TRIANGLES
+
+
+def _nodes(mesh: PlateMesh, items: Sequence[Placed]) -> Ints:
+    """The nodes at which points are placed. What cannot be found is refused when it is located."""
+    points, nodes = np.array([item.at for item in items if item.at]), [np.empty(0, dtype=int)]
+    if len(points):
+        nearest, distances = nearest_nodes(mesh, points)
+        nodes.append(nearest[distances <= mesh.slack])
+    for item in items:
+        with suppress(InputError):
+            nodes += [group.members for group in Finder(mesh).named(item) if group.dim == 0]
+    return np.concatenate(nodes)
+
+
+def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
+    is_drawn = has_geometry(model.mesh)
+    mesh, remarks = _with_rebuilt_curves(model, mesh, is_drawn)
+    cells = unfolded(Subdivision.whole(mesh).triangulated())
+    if is_drawn:
+        followed = imprinted(cells, *model.guides.arrays())
+        # Supports need nodes of the mesh that results are given on.
+        cells = cells if followed is cells else Subdivision.whole(followed.mesh)
+    if is_drawn or not model.order:
+        cells = imprinted(cells, *model.load_guides.arrays())
+    return Discretisation(cells, "hp", model.order, remarks)
+
+
+def _with_rebuilt_curves(
+    model: Model, mesh: PlateMesh, is_drawn: bool
+) -> tuple[PlateMesh, tuple[Diagnostic, ...]]:
+    """A drawing means its corners, except slight ones between simply supported single edges."""
+    if mesh.curves is not None and not is_drawn:
+        return mesh, ()
+    edges = _hinged_edges(model, mesh) if is_drawn else mesh.boundary_edges
+    lines = [edges[mesh.curve_of_edge[edges] < 0]]
+    if not is_drawn:
+        named = (mesh.find_edges(group.members) for group in mesh.groups if group.dim == 1)
+        lines.append(np.setdiff1d(np.concatenate([edges, *named]), edges))
+    sharpest = _OF_A_DRAWING if is_drawn else _OF_A_FINISHED_MESH
+    bulges = [rebuilt_bulges(mesh, own, sharpest) for own in lines if len(own)]
+    new = (
+        curves_through(mesh.points, mesh.edges[np.concatenate(lines)], np.vstack(bulges))
+        if bulges
+        else None
+    )
+    if new is None:
+        return mesh, ()
+    remark = RebuiltCurves(as_point(mesh.points[new.pairs[0, 0]]), len(new.pairs))
+    if (old := mesh.curves) is not None:
+        new = Curves(np.vstack([old.pairs, new.pairs]), np.vstack([old.bulges, new.bulges]))
+    return replace(mesh, curves=new), (remark,)
+
+
+def _hinged_edges(model: Model, mesh: PlateMesh) -> Ints:
+    finder, edges = Finder(mesh), [np.empty(0, dtype=int)]
+    for support in model.supports:
+        if "w" in support.conditions and "slope" not in support.conditions and not support.at:
+            with suppress(InputError):
+                edges += [
+                    finder.edges(g.members) for g in finder.groups(support).place if g.dim == 1
+                ]
+    return np.unique(np.concatenate(edges))

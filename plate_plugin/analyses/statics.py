@@ -1,7 +1,17 @@
 """The static analysis."""
 
-from plate_plugin.analyses.discretisation import problem_of
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from plate_plugin.analyses.adaptive import Shortfall, adapted
+from plate_plugin.analyses.discretisation import Discretisation, discretisation_of
+from plate_plugin.analyses.grading import first_mesh
 from plate_plugin.model.model import Model
+from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.misses import Miss
 from plate_plugin.post.result import Result
 from plate_plugin.solvers.linear import linear_states
 from plate_plugin.solvers.system import LinearSystem
@@ -11,5 +21,53 @@ from plate_plugin.threads import one_thread
 @one_thread
 def solve(model: Model) -> Result:
     """Solve every load case and combination of the model."""
-    problem = problem_of(model)
-    return Result(problem, linear_states(LinearSystem(problem)))
+    chosen = discretisation_of(model)
+    if not chosen.is_open:
+        return Solver(model)(chosen)
+    first, tol = first_mesh(model, chosen, model.tolerance), model.tolerance
+    result, stop = adapted(
+        chosen, first, Solver(model), lambda found: shortfall(found, found.misses, tol)
+    )
+    return result.stopped(stop) if stop else result
+
+
+class Solver:
+    """Solves a model repeatedly. Where only the order rose, the last solution is the companion."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._last: tuple[Discretisation, Evaluator] | None = None
+
+    @one_thread
+    def __call__(self, chosen: Discretisation) -> Result:
+        companion = partial(_evaluator, self._model, chosen.companion)
+        if self._last and self._last[0].cells is chosen.cells:
+            companion = partial(replace, self._last[1], solve_companion=None)
+        evaluator = replace(
+            _evaluator(self._model, chosen), solve_companion=companion if chosen.order else None
+        )
+        self._last = chosen, evaluator
+        return Result(evaluator, chosen.remarks)
+
+
+def shortfall(result: Result, misses: Sequence[Miss], tol: float) -> Shortfall | None:
+    if not misses:
+        return None
+    polluted = dict.fromkeys(miss.case for miss in misses if not miss.is_local)
+    surveys = filter(None, (result[name].survey for name in polluted))
+    excesses = np.zeros(len(result.problem.mesh.cells))
+    for miss in misses:
+        excesses[miss.cells] = np.maximum(excesses[miss.cells], miss.share / tol)
+    return Shortfall(
+        result.problem,
+        result.landmarks,
+        max(miss.share for miss in misses) / tol,
+        excesses,
+        [survey.indicators for survey in surveys],
+    )
+
+
+@one_thread
+def _evaluator(model: Model, chosen: Discretisation) -> Evaluator:
+    problem = chosen.problem(model)
+    return Evaluator(problem, linear_states(LinearSystem(problem)))

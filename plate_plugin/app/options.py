@@ -51,7 +51,7 @@ def add_allow_shell(parser: ArgumentParser) -> None:
     )
 
 
-def add_analysis(parser: ArgumentParser) -> None:
+def add_analysis(parser: ArgumentParser, *, with_tol: bool = True) -> None:
     """What every command that meshes and solves a model takes."""
     add_model(parser)
     parser.add_argument(
@@ -62,7 +62,20 @@ def add_analysis(parser: ArgumentParser) -> None:
         metavar="DIR",
         help="the folder for the files written (default: results)",
     )
-    parser.add_argument("--element", type=str.lower, choices=["auto", "acm", "bfs", "dkm", "fd"])
+    parser.add_argument(
+        "--element", type=str.lower, choices=["auto", "acm", "bfs", "dkm", "fd", "hp"]
+    )
+    parser.add_argument(
+        "--order", type=int, help="solve with hp at just this order, 2 to 8, on the mesh as it is"
+    )
+    if with_tol:
+        parser.add_argument(
+            "--tol",
+            dest="model_tol",
+            metavar="TOL",
+            type=float,
+            help="the error allowed, as a fraction of a value (default: 0.01)",
+        )
     parser.add_argument("--theory", type=str.lower, choices=["kirchhoff", "mindlin", "hoff"])
     add_allow_shell(parser)
     add_json(parser)
@@ -87,13 +100,13 @@ def add_mass(parser: ArgumentParser) -> None:
 
 
 def overrides(options: Namespace) -> dict[str, object]:
-    """The changes to the model file that `--set`, `--element` and `--theory` ask for."""
+    """The changes to the model file that `--set` and the flags of [analysis] ask for."""
     from plate_plugin.io.model_file import parse_override
 
     changes = [parse_override(text) for text in options.set]
-    for name in "element", "theory":
-        if value := getattr(options, name, None):
-            changes.append((f"analysis.{name}", value))
+    for name in "element", "theory", "order", "model_tol":
+        if (value := getattr(options, name, None)) is not None:
+            changes.append((f"analysis.{name.removeprefix('model_')}", value))
     found: dict[str, object] = {}
     for key, value in changes:
         if found.setdefault(key, value) != value:

@@ -110,3 +110,39 @@ class NothingFree(Diagnostic):
             "The supports hold every unknown of this mesh, so all results are zero. It is too "
             'coarse: refine it, or use element = "auto".'
         )
+
+
+@dataclass(frozen=True)
+class SpreadMoment(Diagnostic):
+    label: str
+    others: int
+
+    def __str__(self) -> str:
+        others = f", like {self.others} more," if self.others else ""
+        return (
+            f"{self.label}{others} acts on the rotation at a bare point, which has no finite "
+            "answer in plate theory. It was spread over a square as wide as the plate is thick; if "
+            "its real area is another, model that."
+        )
+
+
+@dataclass(frozen=True)
+class RebuiltCurves(Diagnostic):
+    at: Point
+    edges: int
+
+    def __str__(self) -> str:
+        return (
+            f"{self.edges} edges, the first at {position(self.at)}, were taken for the chords of a "
+            "curve, which was rebuilt through their nodes. If a polygon is meant, give each of its "
+            "sides two cells or more."
+        )
+
+
+@dataclass(frozen=True)
+class StraightenedSides(Diagnostic):
+    def __str__(self) -> str:
+        return (
+            "the mesh has cells of second or higher order; only their corners are used, so curved "
+            'sides become straight; element = "hp" follows them'
+        )

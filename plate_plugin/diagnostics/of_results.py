@@ -4,11 +4,23 @@ A `case` is the one in which it is worst, or None where the model has only one.
 """
 
 from dataclasses import dataclass
+from enum import Enum
 
 from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.singular import Singularity
 from plate_plugin.errors import position
 from plate_plugin.spec import Point
+
+
+class Stop(Enum):
+    """Why the refinement ended before its tolerance was met."""
+
+    FIXED = "The order and the mesh are as given; leave order out to have them refined."
+    BUDGET = (
+        "Refinement stopped at its budget of 250,000 unknowns and 8 rounds; `plate converge` can "
+        "go further for the values that matter."
+    )
+    ROUND_OFF = "More refinement gains nothing there: a point is singular, or round-off has set in."
 
 
 def in_case(case: str | None) -> str:
@@ -88,6 +100,19 @@ class SingularExtremes(Diagnostic):
 
 
 @dataclass(frozen=True)
+class SharedReactions(Diagnostic):
+    names: tuple[str, ...]
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"Supports {' and '.join(map(repr, self.names))} meet at a singular point, "
+            f"{position(self.at)}, where only the sum of their forces is finite. At such points "
+            "the force within about a thickness is shared equally between the supports."
+        )
+
+
+@dataclass(frozen=True)
 class ProbeOnStep(Diagnostic):
     name: str
 
@@ -129,3 +154,55 @@ class FewBucklingShapes(Diagnostic):
 
     def __str__(self) -> str:
         return f"Only {self.count} buckling shapes were found; refine the mesh for more."
+
+
+@dataclass(frozen=True)
+class Unresolved(Diagnostic):
+    names: tuple[str, ...]
+    worst: float
+    at: Point | None
+    tol: float
+    stop: Stop
+
+    def __str__(self) -> str:
+        more = f" and {len(self.names) - 5} more" if len(self.names) > 5 else ""
+        names = ", ".join(self.names[:5]) + more
+        where = f", at {position(self.at)}" if self.at else ""
+        return (
+            f"Not within {100 * self.tol:.3g} %: {names}. The first may be off by "
+            f"{100 * self.worst:.2g} %{where}. {self.stop.value}"
+        )
+
+
+class LowOrder(Enum):
+    """Why "auto" keeps to a low-order element."""
+
+    FINE_MESH = "The mesh is very fine"
+    NODE_BY_NODE = "Supports or loads are given node by node"
+
+
+@dataclass(frozen=True)
+class NoErrors(Diagnostic):
+    element: str
+    reason: LowOrder
+
+    def __str__(self) -> str:
+        remedy = "give them along lines or over areas"
+        if self.reason is LowOrder.FINE_MESH:
+            remedy = "give a tol, or a coarser mesh"
+        return (
+            f'{self.reason.value}, so the mesh was solved as it is with "{self.element}", and the '
+            f"results have no errors. To get those, {remedy}."
+        )
+
+
+@dataclass(frozen=True)
+class LargeErrorEstimate(Diagnostic):
+    estimate: float
+    case: str | None
+
+    def __str__(self) -> str:
+        return (
+            f"The mesh is too coarse for this element: its strains{in_case(self.case)} are off by "
+            f'about {self.estimate:.0%}. Refine it, or use element = "auto".'
+        )

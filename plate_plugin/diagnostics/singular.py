@@ -18,6 +18,8 @@ class Cause(StrEnum):
     CHANGE_OF_SUPPORT = "a change of support"
     WALL_END = "the end or corner of a wall"
     RIB_END = "the end or corner of a rib"
+    LINE_END = "the end or corner of a line load or spring"
+    JUNCTION = "a junction of edges, walls, ribs or sections"
     SECTION_CORNER = "the corner of a section"
     HEATED_CORNER = "a heated corner"
     HEATED_AREA_CORNER = "the corner of a heated area"
@@ -47,6 +49,8 @@ class SingularPoints(NamedTuple):
     cause: Cause
     only_shear: bool = False
     case: str | None = None  # None: in every case
+    # Where it is known, the moments go as about r^(exponent - 1).
+    exponents: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, length, turned_left, unit
-from plate_plugin.elements.protocol import BENDING, DRILL, MEMBRANE
+from plate_plugin.arrays import Floats, Ints, length, turned_left, unit
+from plate_plugin.elements.protocol import BENDING, DRILL, MEMBRANE, Segments
+from plate_plugin.fem.dofs import CellDofs, DofMap
 
 END_DOFS = (*BENDING, *MEMBRANE, DRILL)
 # A segment's dofs are those of its start, those of its end, and the edge's two bubbles.
@@ -21,21 +22,36 @@ AXIAL, VERTICAL, LATERAL, TORSION, SHEAR = range(5)
 
 
 @dataclass(frozen=True, eq=False)
-class BeamSegments:
-    """Beams along `vectors` (segment, 2), with their centroid at (n, z) from the mesh edge.
+class BeamSegments(Segments):
+    """Beams between `pairs` of nodes, with their centroid at (n, z) from the mesh edge.
 
     `bending_over_shear` is EI / GA, or zero for a thin beam.
     """
 
-    vectors: Floats
+    dof_map: DofMap
+    pairs: Ints
     centroid: tuple[float, float]
     bending_over_shear: float
 
-    def strains(self, points: Floats) -> Floats:
-        """The strains of the centroid at `points` in [0, 1], in the order of the names above.
+    @cached_property
+    def vectors(self) -> Floats:
+        return np.diff(self.dof_map.mesh.points[self.pairs], axis=1)[:, 0]
 
-        A fibre at (n, z) from the centroid stretches by axial + z vertical + n lateral.
-        """
+    @cached_property
+    def dofs(self) -> CellDofs:
+        dof_map = self.dof_map
+        edges = dof_map.edge_entities(self.dof_map.mesh.find_edges(self.pairs))
+        ends = [dof_map.number(name, nodes) for nodes in self.pairs.T for name in END_DOFS]
+        return CellDofs(np.column_stack(ends + [dof_map.number(name, edges) for name in MEMBRANE]))
+
+    @property
+    def degree(self) -> int:
+        return 1
+
+    def speeds(self, points: Floats) -> Floats:
+        return self._lengths[:, 0].repeat(len(points), axis=1)
+
+    def strains(self, points: Floats) -> Floats:
         t, span = points[:, None], self._lengths
         n, z = self.centroid
         tilt, drill, u = self._along("tilt_x"), self._ends(DRILL), self._along("u")
@@ -51,7 +67,6 @@ class BeamSegments:
         return _components(axial, vertical, lateral, torsion, self._shear)
 
     def motion(self, points: Floats) -> Floats:
-        """The edge's displacements along s, n and z, its tilts along s and n, and dw/ds."""
         t, span = points[:, None], self._lengths
         bubble = 4 * t * (1 - t)
 

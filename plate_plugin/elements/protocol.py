@@ -15,7 +15,7 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, turned_left
 from plate_plugin.fem.constraints import ConstraintRows
-from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.dofs import CellDofs, Dof
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import ReferenceCell
 
@@ -44,7 +44,7 @@ TWIST = "twist"
 DRILL = "drill"  # a rib's rotation about z
 
 # Where an element's strains are most accurate.
-Superconvergence: TypeAlias = Literal["centres", "gauss_points"]
+Superconvergence: TypeAlias = Literal["centres", "gauss_points", "everywhere"]
 
 
 class Component(NamedTuple):
@@ -75,12 +75,46 @@ class Degrees(NamedTuple):
     piece: int = 7  # a linear load times w, on a line or a triangle cut out of the cell
 
 
+class Segments(ABC):
+    """A rib's beam elements. Operators have the axes (segment, point, component, dof).
+
+    Points are fractions along a segment, and the axes are s along it, n to its left and z up.
+    """
+
+    @property
+    @abstractmethod
+    def dofs(self) -> CellDofs: ...
+
+    @property
+    @abstractmethod
+    def degree(self) -> int:
+        """Of the strains."""
+
+    @abstractmethod
+    def speeds(self, points: Floats) -> Floats:
+        """The length per fraction (segment, point)."""
+
+    @abstractmethod
+    def strains(self, points: Floats) -> Floats:
+        """The centroid's axial strain, vertical and lateral curvature, twist and shear strain.
+
+        A fibre at (n, z) from the centroid stretches by axial + z vertical + n lateral.
+        """
+
+    @abstractmethod
+    def motion(self, points: Floats) -> Floats:
+        """The edge's displacements along s, n and z, its tilts along s and n, and dw/ds."""
+
+
 class Element(ABC):
     """An interpolation. Stiffness, mass and loads are integrals of its operators.
 
     The supports hold w, the tilt and the displacement at the nodes that have those dofs. What
     else they hold is the element's to say.
     """
+
+    order = 3  # of w along a side
+    core_names: tuple[str, ...] = CORE  # the dofs that let a sandwich's core shear
 
     @property
     def needs_slope_along_walls(self) -> bool:
@@ -118,6 +152,10 @@ class Element(ABC):
 
     def edge_constraints(self, space: "Space", edges: Ints, held: Held) -> Iterator[ConstraintRows]:
         """What an edge condition holds between the nodes."""
+        yield from ()
+
+    def edge_rotations(self, space: "Space") -> Iterator[tuple[Ints, Floats]]:
+        """Dofs of edges that a rigid rotation moves, with their values (dof, about x, y and z)."""
         yield from ()
 
 

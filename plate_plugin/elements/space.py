@@ -9,15 +9,17 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Bools, Floats, Ints
-from plate_plugin.elements.protocol import DRILL, TILT, Element, Field, stacked
+from plate_plugin.elements.beam import BeamSegments
+from plate_plugin.elements.protocol import DRILL, TILT, Element, Field, Segments, stacked
 from plate_plugin.fem.assembly import Symmetric, assembled, sparse_rows, transposed_sum
-from plate_plugin.fem.batches import Batch, batches, runs_of_equal
+from plate_plugin.fem.batches import Batch, batches, cell_bulges, runs_of_equal
 from plate_plugin.fem.condensation import Condensation, condense
 from plate_plugin.fem.constraints import ConstraintRows
 from plate_plugin.fem.dofs import CellDofs, DofMap, shape_of
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.sections import Beam
 
 # For the cells of a batch and the points in them: the matrix between the two factors of an
 # integral, (component, component) or with cell and point axes before those.
@@ -72,6 +74,11 @@ class Space:
             columns["core_tilt"] = [5, 6]
         return columns
 
+    @property
+    def is_high_order(self) -> bool:
+        """Whether the strains of a cell are accurate as they are, with no recovery."""
+        return self.element.superconvergence == "everywhere"
+
     @cached_property
     def dof_map(self) -> DofMap:
         shapes: list[ReferenceCell] = [TRIANGLE, SQUARE]
@@ -85,7 +92,12 @@ class Space:
 
     @cached_property
     def batches(self) -> list[Batch]:
-        return batches(self.dof_map, self.section_of_cell)
+        return batches(self.dof_map, self.section_of_cell, self.element.order)
+
+    def segments(self, pairs: Ints, beam: Beam, is_thin: bool) -> Segments:
+        """The beam elements that fit this space, along the edges between these nodes."""
+        flexibility = 0.0 if is_thin else beam.EIx / beam.GA
+        return BeamSegments(self.dof_map, pairs, beam.centroid, flexibility)
 
     def require_support(self, group: Group, conditions: frozenset[str]) -> None:
         """Refuse a support that cannot be held in this space; elements can hold any."""
@@ -108,10 +120,15 @@ class Space:
         matrices = (self.cell_integrals(batch, fields, density, degree) for batch in self.batches)
         return assembled([batch.dofs for batch in self.batches], matrices, self.size)
 
+    def cell_elasticity(self, batch: Batch, law: Floats) -> Floats:
+        """∫ Bᵀ C B dA"""
+        return self.cell_integrals(
+            batch, self.strains, lambda *_: law, self.element.degrees.stiffness
+        )
+
     def cell_stiffness(self, batch: Batch, law: Floats, moduli: Floats | None = None) -> Floats:
         """∫ Bᵀ C B + k wᵀ w dA, with the section's `law` C and each cell's foundation modulus k."""
-        degrees = self.element.degrees
-        matrices = self.cell_integrals(batch, self.strains, lambda *_: law, degrees.stiffness)
+        degrees, matrices = self.element.degrees, self.cell_elasticity(batch, law)
         if moduli is None or not moduli[batch.cells].any():
             return matrices
         unit = self.cell_integrals(batch, ["deflection"], lambda *_: np.eye(1), degrees.mass)
@@ -173,13 +190,21 @@ class Space:
         self, fields: Sequence[Field], cells: Ints, points: Floats
     ) -> Iterator[tuple[Ints, CellDofs, Floats]]:
         """Runs of the points, each with its dofs and operator (point, component, dof)."""
-        for chosen in runs_of_equal(2 * self.section_of_cell[cells] + self.mesh.is_triangle[cells]):
-            first = cells[chosen[0]]
-            shape = shape_of(self.mesh, first)
-            corners = self.mesh.corners[cells[chosen], : shape.sides]
-            at = CellMapping.at_positions(shape, corners, points[chosen])
-            operator = stacked(self.elements[self.section_of_cell[first]], fields, at)
-            yield chosen, self.dof_map.of_cells(cells[chosen], shape), operator[:, 0]
+        for chosen, at in self.mappings_at(cells, points):
+            operator = stacked(self.elements[self.section_of_cell[cells[chosen[0]]]], fields, at)
+            yield chosen, self.dof_map.of_cells(cells[chosen], at.shape), operator[:, 0]
+
+    def mappings_at(self, cells: Ints, points: Floats) -> Iterator[tuple[Ints, CellMapping]]:
+        """Runs of the points whose cells are of one kind, each with the mapping that finds them."""
+        mesh = self.mesh
+        kinds = (
+            4 * self.section_of_cell[cells] + 2 * mesh.is_curved[cells] + mesh.is_triangle[cells]
+        )
+        for chosen in runs_of_equal(kinds):
+            own = cells[chosen]
+            shape, bulges = shape_of(mesh, own[0]), cell_bulges(mesh, own, self.element.order)
+            corners = mesh.corners[own, : shape.sides]
+            yield chosen, CellMapping.at_positions(shape, corners, points[chosen], bulges)
 
     def rows(self, field: Field, cells: Ints, points: Floats, factors: Floats) -> sparse.csr_array:
         """For each point, the row that gives `factors` (point, component) times the field."""

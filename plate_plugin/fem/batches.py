@@ -9,6 +9,7 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.fem.dofs import CellDofs, DofMap, shape_of
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.reference import ReferenceCell
+from plate_plugin.mesh.plate_mesh import PlateMesh
 
 _RUN = 2048  # keeps a batch's operators within the processor's cache
 _WORTH_SHARING = 24
@@ -23,11 +24,12 @@ class Batch:
     section: int
     shape: ReferenceCell
     corners: Floats
+    bulges: Floats | None
     dofs: CellDofs
 
     def mapping(self, points: Floats) -> CellMapping:
         """The same natural points in every cell."""
-        return CellMapping(self.shape, self.corners, points[None])
+        return CellMapping(self.shape, self.corners, points[None], self.bulges)
 
 
 def runs_of_equal(labels: Ints, longest: int = _RUN) -> Iterator[Ints]:
@@ -38,22 +40,36 @@ def runs_of_equal(labels: Ints, longest: int = _RUN) -> Iterator[Ints]:
             yield alike[start : start + longest]
 
 
-def batches(dof_map: DofMap, section_of_cell: Ints) -> list[Batch]:
+def cell_bulges(mesh: PlateMesh, cells: Ints, degree: int) -> Floats | None:
+    """The bulges of triangles for a mapping of this degree; None if all are straight."""
+    return mesh.bulges_of(cells)[:, :3, : degree - 1] if mesh.is_curved[cells].any() else None
+
+
+def batches(dof_map: DofMap, section_of_cell: Ints, degree: int) -> list[Batch]:
+    """Curved cells are mapped by polynomials of `degree`."""
     mesh = dof_map.mesh
     corners = mesh.corners - mesh.corners[:, :1]
     _, kind, counts = np.unique(
         _fingerprints(corners, mesh.areas, section_of_cell), return_inverse=True, return_counts=True
     )
-    is_shared = counts[kind] >= _WORTH_SHARING
+    is_shared = (counts[kind] >= _WORTH_SHARING) & ~mesh.is_curved
+    family = 4 * section_of_cell + 2 * mesh.is_curved + mesh.is_triangle
     found = []
-    for cells in runs_of_equal(
-        np.where(is_shared, -1 - kind, 2 * section_of_cell + mesh.is_triangle)
-    ):
+    for cells in runs_of_equal(np.where(is_shared, -1 - kind, family), _RUN * 3 // max(degree, 3)):
         first = cells[0]
         shape = shape_of(mesh, first)
         own = corners[cells[:1] if is_shared[first] else cells, : shape.sides]
         section = int(section_of_cell[first])
-        found.append(Batch(cells, section, shape, own, dof_map.of_cells(cells, shape)))
+        found.append(
+            Batch(
+                cells,
+                section,
+                shape,
+                own,
+                cell_bulges(mesh, cells, degree),
+                dof_map.of_cells(cells, shape),
+            )
+        )
     return found
 
 

@@ -25,12 +25,15 @@ class ConstraintRows:
 
     matrix: sparse.csr_array
     entities: Ints
+    # Where a row's multiplier is a mode of its edge's force per length, that mode; else -1.
+    modes: Ints | None = None
 
     @classmethod
     def stacked(cls, parts: Sequence["ConstraintRows"], size: int) -> "ConstraintRows":
         parts = [cls(sparse.csr_array((0, size)), np.empty(0, dtype=int)), *parts]
         matrix = sparse.vstack([part.matrix for part in parts], format="csr")
-        return cls(matrix, np.concatenate([part.entities for part in parts]))
+        modes = [np.full(len(p.entities), -1) if p.modes is None else p.modes for p in parts]
+        return cls(matrix, np.concatenate([p.entities for p in parts]), np.concatenate(modes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +73,9 @@ def eliminate(rows: ConstraintRows, entity_of_dof: Ints) -> AffineConstraints:
     if reaching.nnz:
         basis = _cleaned(basis - lift @ (reaching @ basis))
         lift = lift - lift @ (reaching @ lift)
-        if (unmet := _cleaned(rows.matrix @ basis, 1e-9)).nnz:
+        left = _cleaned(rows.matrix @ basis)
+        is_unmet = abs(left).max(axis=1).toarray().reshape(-1, 1) > 1e-9 if len(free) else 0
+        if (unmet := _cleaned(sparse.csr_array(left * is_unmet))).nnz:
             further, is_dependent = _multipoint_inverse(unmet)
             lift = lift + basis @ (further - further @ rows.matrix @ lift)
             kept = _selection(is_dependent)

@@ -8,7 +8,7 @@ import numpy as np
 from cvxopt import cholmod, matrix, sparse, spmatrix
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.errors import InputError
+from plate_plugin.errors import RoundOffError
 from plate_plugin.fem.assembly import Symmetric
 
 _BACKWARD_ERROR = 1e-11
@@ -91,7 +91,7 @@ class Factor:
                 if self._is_solution(solution, loads):
                     return solution
             self._methods, self._solver = self._methods[1:], None
-        raise InputError(
+        raise RoundOffError(
             "the stiffness matrix cannot be solved accurately; look for stiffnesses or cell sizes "
             "that differ by many orders of magnitude, as when units are mixed"
         )

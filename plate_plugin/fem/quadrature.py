@@ -18,3 +18,11 @@ def gauss(count: int) -> QuadratureRule:
     """The Gauss-Legendre rule on [0, 1], exact to degree 2 count - 1."""
     points, weights = np.polynomial.legendre.leggauss(count)
     return QuadratureRule((points + 1) / 2, weights / 2)
+
+
+@cache
+def gauss_lobatto(count: int) -> QuadratureRule:
+    """The rule on [0, 1] that includes both ends, exact to degree 2 count - 3."""
+    last = np.polynomial.Legendre.basis(count - 1)
+    points = np.concatenate([[-1], np.real(last.deriv().roots()), [1]])
+    return QuadratureRule((points + 1) / 2, 1 / (count * (count - 1) * last(points) ** 2))

@@ -9,8 +9,9 @@ from functools import cache
 import numpy as np
 
 from plate_plugin.arrays import Floats
+from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE
-from plate_plugin.polynomials import scaled_legendre, scaled_lobatto
+from plate_plugin.polynomials import legendre, scaled_legendre, scaled_lobatto
 
 
 def dimension(degree: int) -> int:
@@ -60,6 +61,44 @@ def hierarchical(degree: int) -> Floats:
     if degree > 2:
         functions.append(corner.prod(axis=1, keepdims=True) * dubiner(points, degree - 3))
     return _cleaned(project @ np.hstack(functions))
+
+
+def side_points(fractions: Floats) -> Floats:
+    """The natural points (side, point, 2) at these fractions along each side."""
+    start, end = TRIANGLE.corners[:, None], np.roll(TRIANGLE.corners, -1, axis=0)[:, None]
+    found: Floats = start + fractions[:, None] * (end - start)
+    return found
+
+
+@cache
+def side_traces(count: int) -> Floats:
+    """From coefficients of degree `count` - 1 to those in `legendre` along each side."""
+    fractions, weights = gauss(count)
+    tests = legendre(fractions, count).T * weights
+    return _cleaned(tests @ dubiner(side_points(fractions), count - 1))
+
+
+@cache
+def nedelec(count: int) -> Floats:
+    """All vectors of degree `count` - 1, by their covariant components: (2, function, vector).
+
+    Each side has `count` vectors whose component along it is one of `legendre`, and zero along the
+    others. The rest have no such component.
+    """
+    sides = np.roll(TRIANGLE.corners, -1, axis=0) - TRIANGLE.corners
+    moments = np.einsum("sd,smf->smdf", sides, side_traces(count)).reshape(3 * count, -1)
+    inner = np.linalg.svd(moments)[2][3 * count :].T
+    return _cleaned(np.hstack([np.linalg.pinv(moments), inner])).reshape(
+        2, dimension(count - 1), -1
+    )
+
+
+def lattice(divisions: int) -> Floats:
+    """Evenly spaced natural points, the corners first."""
+    i, j = np.triu_indices(divisions + 1)
+    points = np.column_stack([i, j - i]) / divisions
+    is_corner = np.all(points % 1 == 0, axis=1)
+    return np.vstack([TRIANGLE.corners, points[~is_corner]])
 
 
 def with_derivatives(coefficients: Floats, points: Floats, degree: int) -> Floats:

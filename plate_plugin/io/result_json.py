@@ -8,6 +8,7 @@ import numpy as np
 
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.envelope import Bounds, Envelope
+from plate_plugin.post.errors import Errors
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.lines import Diagram
 from plate_plugin.post.mode_shapes import Buckling, Modes
@@ -27,12 +28,15 @@ def result_json(result: Result) -> Json:
 
 
 def shapes_json(shapes: Modes | Buckling) -> Json:
+    errors = [None if np.isnan(error) else error for error in shapes.errors.tolist()]
     if isinstance(shapes, Buckling):
-        return _heading(shapes) | {"case": shapes.case, "factors": shapes.factors.tolist()}
+        found = {"case": shapes.case, "factors": shapes.factors.tolist()}
+        return _heading(shapes) | found | {"errors": {"factors": errors}}
     return _heading(shapes) | {
         "frequencies": shapes.frequencies.tolist(),
         "effective_masses": shapes.effective_masses.tolist(),
         "total_mass": shapes.total_mass,
+        "errors": {"frequencies": errors},
     }
 
 
@@ -41,6 +45,7 @@ def _heading(result: Result | Modes | Buckling) -> Json:
         "format": FORMAT,
         "theory": result.theory,
         "element": result.element,
+        "order": result.order,
         "nodes": len(result.mesh.points),
         "cells": len(result.mesh.cells),
         "area": float(result.mesh.areas.sum()),
@@ -67,7 +72,15 @@ def _case(case: CaseResult) -> Json:
             for name, cut in case.cuts.items()
         },
         "ribs": {name: _diagram(diagram) for name, diagram in case.ribs.items()},
+        "errors": _errors(case.errors),
     }
+
+
+def _errors(errors: Errors) -> Json:
+    document = asdict(errors)
+    for name, columns in document.pop("columns").items():
+        document["reactions"][name]["columns"] = columns
+    return document
 
 
 def _extreme(extreme: Extreme) -> Json:
@@ -109,6 +122,7 @@ def _envelope(envelope: Envelope) -> Json:
         "reactions": bounds(envelope.reactions),
         "cuts": bounds(envelope.cuts),
         "ribs": bounds({name: _overall(fields) for name, fields in envelope.ribs.items()}),
+        "errors": envelope.errors,
     }
 
 

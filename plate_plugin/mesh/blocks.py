@@ -37,6 +37,7 @@ class Elements:
     by_dim: list[Ints]
     blocks: list[tuple[int, Ints]]
     midside_nodes: Ints
+    sides: list[Ints]  # of cells of a higher order: the nodes along each, from end to end
 
 
 def gather_elements(mesh: "meshio.Mesh") -> Elements:
@@ -50,7 +51,7 @@ def gather_elements(mesh: "meshio.Mesh") -> Elements:
     parts: list[list[Ints]] = [[np.zeros((0, width), int)] for width in WIDTHS]
     blocks: list[tuple[int, Ints]] = []
     midside = [np.zeros(0, int)]
-    counts = [0, 0, 0]
+    counts, sides = [0, 0, 0], []
     for block in mesh.cells:
         if not len(block.data):
             blocks.append((0, np.zeros(0, int)))
@@ -59,6 +60,8 @@ def gather_elements(mesh: "meshio.Mesh") -> Elements:
         dim = WIDTHS.index(len(columns))
         parts[dim].append(nodes.take(columns, axis=1))
         midside.append(nodes[:, max(columns) + 1 :].ravel())
+        if dim == 2 and nodes.shape[1] > max(columns) + 1:
+            sides.append(_side_nodes(nodes, max(columns) + 1, points))
         blocks.append((dim, counts[dim] + np.arange(len(nodes))))
         counts[dim] += len(nodes)
     if not counts[2]:
@@ -67,7 +70,24 @@ def gather_elements(mesh: "meshio.Mesh") -> Elements:
             "saves only what is in one: add a Physical Surface, and mesh in 2D"
         )
     by_dim = [np.concatenate(part) for part in parts]
-    return Elements(points, by_dim, blocks, np.concatenate(midside))
+    return Elements(points, by_dim, blocks, np.concatenate(midside), sides)
+
+
+def _side_nodes(nodes: Ints, corners: int, points: Floats) -> Ints:
+    """Every format lists the nodes between the corners side by side, though not all one way."""
+    order, size = 1, nodes.shape[1]
+    while (size > (order + 1) ** 2) if corners == 4 else (size > (order + 1) * (order + 2) // 2):
+        order += 1
+    # Serendipity cells have no nodes inside.
+    order = order if size in ((order + 1) ** 2, (order + 1) * (order + 2) // 2) else size // corners
+    start, end = nodes[:, :corners].ravel(), np.roll(nodes[:, :corners], -1, axis=1).ravel()
+    between = nodes[:, corners : corners * order].reshape(len(start), -1)
+    ahead = np.einsum("skx,sx->sk", points[between], points[end] - points[start])
+    sides = np.column_stack(
+        [start, np.take_along_axis(between, ahead.argsort(axis=1), axis=1), end]
+    )
+    # A corner stands in for a node that a deck leaves out, and that side is straight.
+    return sides[~np.isin(between, start).any(axis=1)]
 
 
 def _corner_columns(block: "meshio.CellBlock", points: Floats) -> tuple[Ints, list[int]]:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, cross, dot, length, triangle_areas
+from plate_plugin.arrays import Floats, Ints, cross, dot, length, triangle_areas, unit
 from plate_plugin.errors import InputError, position
+from plate_plugin.mesh.facets import facets_of
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
 
@@ -66,6 +67,14 @@ class _Survey:
 
 def clip_line(mesh: PlateMesh, polyline: Floats) -> ClippedLine:
     """The pieces of a polyline (k, 2) in cells. Along an edge, the cell on its left has it."""
+    if mesh.curves is not None:
+        facets = facets_of(mesh)
+        cells, start, end, station = clip_line(facets.mesh, polyline)
+        cells, along = facets.cells[cells], unit(end - start)
+        goes_on = (np.diff(cells) == 0) & (length(start[1:] - end[:-1]) < mesh.round_off)
+        goes_on &= dot(along[1:], along[:-1]) > 1 - 1e-9
+        first, last = (np.insert(~goes_on, at, True)[: len(cells)] for at in (0, len(goes_on)))
+        return ClippedLine(cells[first], start[first], end[last], station[first])
     survey = _Survey(mesh, polyline, typed=True)
     enter, leave = survey.intervals()
     rows = np.flatnonzero(leave > enter)
@@ -110,10 +119,21 @@ def edges_along(mesh: PlateMesh, polyline: Floats) -> Ints:
     return pairs
 
 
+def _cover_of_curved(mesh: PlateMesh, polygon: Floats) -> Cover:
+    fine, parents, _ = facets_of(mesh)
+    whole, cut, triangles = clip_polygon(fine, polygon)
+    is_whole = np.bincount(parents[whole], minlength=len(mesh.cells)) == np.bincount(parents)
+    rest = whole[~is_whole[parents[whole]]]
+    triangles = np.vstack([triangles, fine.corners[rest, :3]])
+    return Cover(np.flatnonzero(is_whole), parents[np.append(cut, rest)], triangles)
+
+
 def clip_polygon(mesh: PlateMesh, polygon: Floats) -> Cover:
     """The part of the plate inside a simple polygon (k, 2) of either winding."""
     import shapely
 
+    if mesh.curves is not None:
+        return _cover_of_curved(mesh, polygon)
     vertices = np.asarray(polygon, dtype=float).reshape(-1, 2)
     if len(np.unique(vertices, axis=0)) < 3:
         raise InputError("a polygon needs at least three different corners")

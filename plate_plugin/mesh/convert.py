@@ -11,6 +11,7 @@ from plate_plugin.errors import InputError, position, suggest
 from plate_plugin.mesh import checks, groups, repair
 from plate_plugin.mesh.blocks import gather_elements
 from plate_plugin.mesh.chains import aligned, chained
+from plate_plugin.mesh.curves import Curves, curves_through, fitted_bulges
 from plate_plugin.mesh.joints import opened
 from plate_plugin.mesh.outer_edges import outer_edges
 from plate_plugin.mesh.plane import fit_frame, frame_warnings
@@ -58,6 +59,8 @@ def examine(
     if all(group.name != OUTER_EDGES for group in found):
         found.append(Group(1, outer_edges(plate, is_joint), OUTER_EDGES))
     plate = plate.with_groups(found, conversion.warnings)
+    if not faults and (curves := conversion.curves()) is not None:
+        plate = replace(plate, curves=curves)
     return plate if faults else opened(plate, is_joint), faults
 
 
@@ -122,11 +125,6 @@ class _Conversion:
         # Our readers pass on what they noticed in `info`.
         noticed = source.info.get("warnings", []) if isinstance(source.info, dict) else []
         self.warnings: list[str] = [*noticed, *frame_warnings(frame)]
-        if is_midside.any():
-            self.warnings.append(
-                "the mesh has cells of second or higher order; only their corners are used, "
-                "so curved sides become straight"
-            )
 
     def _adopt(self, plate: PlateMesh) -> None:
         if np.all(plate.cells[:, 1] == plate.cells[:, 0]):
@@ -189,6 +187,18 @@ class _Conversion:
             cells = repair.anticlockwise(points, renumbered[plate.cells])
             self._adopt(PlateMesh(points, cells, (), plate.frame))
         return may_part[stays]
+
+    def curves(self) -> Curves | None:
+        """The sides that the nodes between their corners show to be curved."""
+        if not self.elements.sides:
+            return None
+        plate, points = self.plate, self.plate.frame.to_plane(self.elements.points)
+        pairs = self.node_of[np.vstack([nodes[:, [0, -1]] for nodes in self.elements.sides])]
+        bulges = np.vstack([fitted_bulges(points[nodes]) for nodes in self.elements.sides])
+        edges, first = np.unique(plate.find_edges(pairs), return_index=True)
+        first, noise = first[edges >= 0], 4 * plate.node_precision.max()
+        curves = curves_through(plate.points, pairs[first], bulges[first], noise)
+        return curves and replace(curves, is_from_nodes=True)
 
     def groups(self) -> list[Group]:
         self._attach_loose_nodes()

@@ -31,7 +31,11 @@ def opened(mesh: PlateMesh, is_joint: Bools) -> PlateMesh:
     corners = nodes.copy()
     corners[on_cut] = numbers[own_fan]
 
-    cut = replace(mesh, points=mesh.points[originals], cells=corners.reshape(-1, 4))
+    cut = replace(mesh, points=mesh.points[originals], cells=corners.reshape(-1, 4), curves=None)
+    if mesh.curves is not None:
+        pairs = cut.edges[mesh.curve_of_edge[mesh.find_edges(originals[cut.edges])] >= 0]
+        bulges = mesh.bulges_along(originals[pairs])
+        cut = replace(cut, curves=replace(mesh.curves, pairs=pairs, bulges=bulges))
     sides = cut.cell_edges.ravel()[mesh.edge_sides[is_cut]]
     for shut in mesh.edges[is_cut][sides[:, 0] == sides[:, 1]][:1]:
         raise InputError(

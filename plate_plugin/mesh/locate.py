@@ -6,6 +6,7 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, cross, dot, length
 from plate_plugin.errors import InputError, position
+from plate_plugin.mesh.facets import facets_of
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import boundary_turns
 
@@ -22,6 +23,9 @@ def locate(mesh: PlateMesh, points: Floats) -> Ints:
     A point on an edge or a node gets the cell towards +x, then +y. One that misses the rim by a
     typing error, or by the gap between a facet and its curve, gets the cell on the rim.
     """
+    if mesh.curves is not None:
+        facets = facets_of(mesh)
+        return np.append(facets.cells, -1)[locate(facets.mesh, points)]
     points = np.asarray(points, dtype=float).reshape(-1, 2)
     point, cell = mesh.cell_tree.near(points, points, mesh.round_off)
     lengths = mesh.side_lengths[cell]
@@ -29,7 +33,7 @@ def locate(mesh: PlateMesh, points: Floats) -> Ints:
     depth = cross(along, points[point, None] - mesh.corners[cell])
     outward = np.where(depth <= mesh.round_off, np.maximum(cross(TIE_BREAK, along), 0), 0)
     holds = np.all(depth >= -mesh.round_off, axis=1)
-    found = _best(len(points), point[holds], cell[holds], outward[holds].sum(axis=1))
+    found = best_candidates(len(points), point[holds], cell[holds], outward[holds].sum(axis=1))
     missed = np.flatnonzero((found < 0) & np.isfinite(points).all(axis=1))
     if len(missed):
         found[missed] = _rim_cells(mesh, points[missed])
@@ -60,7 +64,7 @@ def nearest_nodes(mesh: PlateMesh, points: Floats) -> tuple[Ints, Floats]:
         reach[off] = length(sample - points[off, None]).min(axis=1)
     point, cell = mesh.cell_tree.near(points, points, reach * (1 + 1e-12) + mesh.round_off)
     point, node = np.repeat(point, 4), mesh.cells[cell].ravel()
-    nearest = _best(len(points), point, node, length(mesh.points[node] - points[point]))
+    nearest = best_candidates(len(points), point, node, length(mesh.points[node] - points[point]))
     return nearest, length(mesh.points[nearest] - points)
 
 
@@ -71,7 +75,7 @@ def foot_on_segments(points: Floats, start: Floats, end: Floats) -> tuple[Floats
     return fraction, length(offset - fraction[..., None] * step)
 
 
-def _best(count: int, query: Ints, candidate: Ints, cost: Floats) -> Ints:
+def best_candidates(count: int, query: Ints, candidate: Ints, cost: Floats) -> Ints:
     """Each query's candidate of least cost, or -1."""
     least = np.full(count, np.inf)
     np.minimum.at(least, query, cost)
@@ -92,7 +96,7 @@ def _rim_cells(mesh: PlateMesh, points: Floats) -> Ints:
     point, cell, facet = point[row], cell[row], np.searchsorted(rim, edges[row, side])
     fraction, distance = foot_on_segments(points[point], start[facet], end[facet])
     is_close = distance <= mesh.slack + 4 * fraction * (1 - fraction) * bulge[facet]
-    return _best(len(points), point[is_close], cell[is_close], distance[is_close])
+    return best_candidates(len(points), point[is_close], cell[is_close], distance[is_close])
 
 
 def _bulges(mesh: PlateMesh, rim: Ints) -> Floats:

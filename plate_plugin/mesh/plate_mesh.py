@@ -10,6 +10,8 @@ import numpy as np
 from plate_plugin.arrays import Bools, Floats, Ints, cross, length
 from plate_plugin.errors import InputError, position, suggest
 from plate_plugin.mesh.box_tree import BoxTree
+from plate_plugin.mesh.curves import MODES, REVERSED, Curves, segment_areas
+from plate_plugin.polynomials import legendre, lobatto
 
 DIMENSION_NAMES = ("points", "curves", "surfaces")
 # The group that every mesh has: its outer boundary, unless its source means something else by it.
@@ -61,6 +63,7 @@ class PlateMesh:
 
     `cells` is (m, 4). A triangle repeats its first node last, so that sums and extremes over
     corners and sides need no special case. Side i runs from corner i to corner i + 1.
+    Sides are straight, except for the edges in `curves`.
     """
 
     points: Floats
@@ -68,6 +71,7 @@ class PlateMesh:
     groups: tuple[Group, ...] = ()
     frame: Frame = field(default_factory=Frame)
     warnings: tuple[str, ...] = ()
+    curves: Curves | None = None
 
     @cached_property
     def is_triangle(self) -> Bools:
@@ -81,7 +85,12 @@ class PlateMesh:
     @cached_property
     def areas(self) -> Floats:
         corners = self.corners
-        return cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+        areas = cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+        if len(cells := np.flatnonzero(self.is_curved)):
+            areas[cells] += segment_areas(self.side_vectors[cells], self.bulges_of(cells)).sum(
+                axis=1
+            )
+        return areas
 
     @cached_property
     def centres(self) -> Floats:
@@ -89,6 +98,15 @@ class PlateMesh:
         corners = self.corners
         three = corners[:, 0] + corners[:, 1] + corners[:, 2]
         return np.where(self.is_triangle[:, None], three / 3, (three + corners[:, 3]) / 4)
+
+    @cached_property
+    def middles(self) -> Floats:
+        """The same, moved as the cell's curved sides move it, so that it lies in the cell."""
+        middles, cells = self.centres.copy(), np.flatnonzero(self.is_curved)
+        if len(cells):
+            sags = np.sum(lobatto(np.array(0.5), MODES) @ self.bulges_of(cells), axis=1)
+            middles[cells] += sags * np.where(self.is_triangle[cells], 4 / 9, 1 / 2)[:, None]
+        return middles
 
     @cached_property
     def span(self) -> float:
@@ -193,6 +211,53 @@ class PlateMesh:
         known, keys = self._sides[0], self._keys(pairs[:, 0], pairs[:, 1])
         found = np.minimum(np.searchsorted(known, keys), len(known) - 1)
         return np.where(known[found] == keys, found, -1)
+
+    @cached_property
+    def curve_of_edge(self) -> Ints:
+        """Each edge's place in `curves`, or -1 if it is straight."""
+        places = np.full(len(self.edges), -1)
+        if self.curves is not None:
+            places[self.find_edges(self.curves.pairs)] = np.arange(len(self.curves.pairs))
+        return places
+
+    @cached_property
+    def is_curved(self) -> Bools:
+        """Which cells have a curved side."""
+        is_curved = np.zeros(len(self.cells) + 1, dtype=bool)
+        if self.curves is not None:
+            is_curved[self.edge_cells[self.curve_of_edge >= 0]] = True
+        return is_curved[:-1]
+
+    def bulges_along(self, pairs: Ints) -> Floats:
+        """The bulges (k, mode, 2) of the edges from one node of each pair to the other."""
+        bulges = np.zeros((len(pairs), MODES, 2))
+        if self.curves is not None:
+            edges = self.find_edges(pairs)
+            curved = np.flatnonzero((edges >= 0) & (self.curve_of_edge[edges] >= 0))
+            own = self.curve_of_edge[edges[curved]]
+            is_forward = self.curves.pairs[own, :1, None] == pairs[curved, :1, None]
+            bulges[curved] = self.curves.bulges[own] * np.where(is_forward, 1, REVERSED)
+        return bulges
+
+    def bulges_of(self, cells: Ints) -> Floats:
+        """Those of the sides of cells (k, 4, mode, 2)."""
+        pairs = np.stack([self.cells[cells], np.roll(self.cells[cells], -1, axis=1)], axis=-1)
+        return self.bulges_along(pairs.reshape(-1, 2)).reshape(len(cells), 4, MODES, 2)
+
+    def points_along(self, pairs: Ints, fractions: Floats) -> Floats:
+        """The positions (k, point, 2) at fractions (k, point) or (point,) along edges."""
+        start, end, t = self.points[pairs[:, :1]], self.points[pairs[:, 1:]], fractions[..., None]
+        points = np.where(t < 1, start + t * (end - start), end)
+        if self.curves is None:
+            return points
+        return points + lobatto(fractions, MODES) @ self.bulges_along(pairs)
+
+    def tangents_along(self, pairs: Ints, fractions: Floats) -> Floats:
+        """Their derivatives by the fraction."""
+        chords = np.diff(self.points[pairs], axis=1)
+        if self.curves is None:
+            return chords.repeat(fractions.shape[-1], axis=1)
+        return chords + legendre(fractions, MODES + 1)[..., 1:] @ self.bulges_along(pairs)
 
     def group(self, key: str | int, dims: Sequence[int]) -> Group:
         """The group of this name or number, in the first of `dims` that has one."""

@@ -12,7 +12,10 @@ TRIANGLE_CHILDREN = [[0, 4, 6, 0], [4, 1, 5, 4], [6, 5, 2, 6], [5, 6, 4, 5]]
 
 
 def split(mesh: PlateMesh) -> PlateMesh:
-    """Each cell cut into four. Nodes keep their numbers; cell i becomes cells 4i to 4i + 3."""
+    """Each cell cut into four. Nodes keep their numbers; cell i becomes cells 4i to 4i + 3.
+
+    Curved sides become their chords.
+    """
     is_quad = ~mesh.is_triangle
     first_middle = len(mesh.points)
     middles = (mesh.points[mesh.edges[:, 0]] + mesh.points[mesh.edges[:, 1]]) / 2
@@ -34,4 +37,5 @@ def split(mesh: PlateMesh) -> PlateMesh:
         points=np.vstack([mesh.points, middles, mesh.centres[is_quad]]),
         cells=cells.reshape(-1, 4),
         groups=tuple(map(follow, mesh.groups)),
+        curves=None,
     )

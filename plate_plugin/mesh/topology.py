@@ -33,8 +33,9 @@ def boundary_turns(mesh: PlateMesh) -> tuple[Floats, Ints]:
     start, end = mesh.edges[mesh.boundary_edges].T
     order = np.argsort(start)
     following = order[np.searchsorted(start[order], end)]
-    along = mesh.points[end] - mesh.points[start]
-    turns = np.arctan2(cross(along, along[following]), dot(along, along[following]))
+    tangents = mesh.tangents_along(mesh.edges[mesh.boundary_edges], np.array([0.0, 1.0]))
+    arriving, leaving = tangents[:, 1], tangents[following, 0]
+    turns = np.arctan2(cross(arriving, leaving), dot(arriving, leaving))
     turns[turns > np.pi - 1e-9] = -np.pi  # the tip of a slit
     return turns, following
 

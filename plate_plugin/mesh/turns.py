@@ -18,7 +18,7 @@ def edge_tangents(mesh: PlateMesh, edges: Ints) -> Floats:
     return unit(np.diff(mesh.points[mesh.edges[edges]], axis=1)[:, 0])
 
 
-def chain_turns(points: Floats, pairs: Ints) -> tuple[Ints, Floats, tuple[Ints, Ints]]:
+def chain_turns(mesh: PlateMesh, pairs: Ints) -> tuple[Ints, Floats, tuple[Ints, Ints]]:
     """The nodes of some edges, the angle that the line turns by at each, and their neighbours.
 
     Neighbours are two lists of indices into the nodes. A line's end turns by 60 degrees.
@@ -26,7 +26,8 @@ def chain_turns(points: Floats, pairs: Ints) -> tuple[Ints, Floats, tuple[Ints, 
     nodes, ends = np.unique(pairs, return_inverse=True)
     own, other = ends.ravel(), ends.reshape(-1, 2)[:, ::-1].ravel()
     pulls = np.zeros((len(nodes), 2))
-    np.add.at(pulls, own, unit(points[nodes[other]] - points[nodes[own]]))
+    leaving = unit(mesh.tangents_along(pairs, np.array([0.0, 1.0]))) * [[1], [-1]]
+    np.add.at(pulls, own, leaving.reshape(-1, 2))
     return nodes, 2 * np.arcsin(np.minimum(length(pulls) / 2, 1)), (own, other)
 
 

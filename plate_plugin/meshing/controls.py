@@ -1,6 +1,7 @@
 """What a model or a study asks of a generated mesh."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -25,6 +26,26 @@ class Guides:
     unit: str = field(default="", kw_only=True)
     points: tuple[Point, ...] = ()
     lines: tuple[Polyline, ...] = ()
+    # Those of the loads, if the element is of high order. That does with fewer cells of any shape.
+    of_loads: "Guides | None" = None
+
+    @property
+    def cells_across(self) -> int:
+        """The plate's breadth over the size of its cells, where none is given."""
+        return 20 if self.of_loads is None else 8
+
+    @property
+    def edges_per_circle(self) -> int:
+        return 24 if self.of_loads is None else 12
+
+    def with_loads(self) -> "Guides":
+        loads = self.of_loads or Guides()
+        return replace(self, points=self.points + loads.points, lines=self.lines + loads.lines)
+
+    def arrays(self) -> tuple[Floats, Floats]:
+        """The points (k, 2), and the straight legs of the lines (j, 2, 2)."""
+        legs = [pair for line in self.lines for pair in pairwise(line)]
+        return np.array(self.points, float).reshape(-1, 2), np.array(legs, float).reshape(-1, 2, 2)
 
 
 NO_GUIDES = Guides()

@@ -5,7 +5,7 @@ import numpy as np
 from plate_plugin.arrays import Floats, Ints, length
 from plate_plugin.errors import InputError, position
 from plate_plugin.meshing.controls import Guides, SizeField
-from plate_plugin.meshing.grid import fit_grid, mesh_grid
+from plate_plugin.meshing.grid import Grid, fit_grid, mesh_grid
 from plate_plugin.meshing.isolation import run_job
 from plate_plugin.meshing.jobs import TRIANGLES_PER_SQUARE, PolygonJob, RawGroup, RawMesh
 from plate_plugin.meshing.layout import Layout, lay_out
@@ -15,7 +15,7 @@ from plate_plugin.meshing.rings import Rings, check_rings, rings_of
 from plate_plugin.meshing.segments import near
 from plate_plugin.meshing.sources import Outline, Rectangle
 
-DEFAULT_CELLS_ACROSS = 20
+_FEW_RECTANGLES, _FINE, _SLENDER = 1_000, 3_000, 8
 # Pairing triangles into quads slows down past this count, so finer meshes are split from coarser.
 MOST_PAIRED_QUADS = 10_000
 # A mesh this large takes seconds, so it is made in a child process, which Ctrl-C can stop.
@@ -26,7 +26,11 @@ def generate(
     source: Rectangle | Outline, guides: Guides, level: int, sizes: SizeField | None
 ) -> RawMesh:
     """The mesh of the source with its groups; rectangles where they are wanted and possible."""
-    rings, size, divisions = _drawing(source)
+    rings, size, divisions = _drawing(source, guides.cells_across)
+    # Rectangles that are asked for, and a fine mesh, stay as they would be for any element.
+    is_free = guides.of_loads is not None and not divisions and source.cells != "rectangles"
+    is_free = is_free and rings.area / size**2 < _FINE
+    guides = guides.with_loads() if is_free else guides
     if sizes is None:
         # A strip narrower than the size still has a row of cells.
         squares = rings.area / size / min(size, rings.breadth)
@@ -41,6 +45,7 @@ def generate(
             f'{position(skew[0, 1])} is skew; use "quads" or "triangles", or leave cells out'
         )
     on_grid = source.cells in (None, "rectangles") or (source.cells == "triangles" and divisions)
+    on_grid = on_grid and not (is_free and _is_crowded(grid, size))
     if sizes is None and on_grid and not len(skew):
         grid_level = 0 if source.cells == "triangles" else level
         mesh = mesh_grid(grid, size, divisions, grid_level, source.max_cells)
@@ -48,24 +53,40 @@ def generate(
             cut_all_quads(mesh)
             mesh.splits = level
     else:
-        quads = source.cells == "quads" or (source.cells is None and sizes is None)
-        mesh = _mesh_freely(layout, size, divisions, quads, sizes, level, source.max_cells)
+        quads = source.cells == "quads" or (source.cells is None and not sizes and not is_free)
+        clearances = _clearances(layout, 2 * size) / 2 if is_free else None
+        mesh = _mesh_freely(
+            layout, size, divisions, quads, sizes, level, source.max_cells, clearances
+        )
     mesh.groups = _groups(source, rings)
     return mesh
 
 
-def _drawing(source: Rectangle | Outline) -> tuple[Rings, float, tuple[int, int] | None]:
+def _is_crowded(grid: Grid, size: float) -> bool:
+    """Whether guides that are not in line make too many rectangles, or very slender ones."""
+    layout = grid.layout
+    bare = fit_grid(lay_out(layout.rings, Guides(), layout.tolerance))
+    least, least_bare = (min(np.diff(s).min() for s in own.stations) for own in (grid, bare))
+    lines = np.array([len(stations) for stations in grid.stations])
+    plain = np.array([np.ptp(stations) for stations in grid.stations]) / size
+    is_many = np.prod(plain + lines) > max(4 * plain.prod(), _FEW_RECTANGLES)
+    return bool(is_many or least < min(size / _SLENDER, least_bare / 2))
+
+
+def _drawing(
+    source: Rectangle | Outline, across: int
+) -> tuple[Rings, float, tuple[int, int] | None]:
     """The checked rings, the cell size and the divisions."""
     if isinstance(source, Rectangle):
         a, b, divisions = source.a, source.b, source.divisions
         rings = rings_of([[(0, 0), (a, 0), (a, b), (0, b), (0, 0)]])
         if divisions:
             return rings, min(a / divisions[0], b / divisions[1]), divisions
-        return rings, source.size or rings.breadth / DEFAULT_CELLS_ACROSS, None
+        return rings, source.size or rings.breadth / across, None
     rings = rings_of([source.points, *source.openings])
     # The tolerance depends on the area, which only rings that do not cross have.
     check_rings(rings, 1e-12 * rings.span)
-    size = source.size or rings.breadth / DEFAULT_CELLS_ACROSS
+    size = source.size or rings.breadth / across
     check_rings(rings, rings.tolerance(size))
     return rings, size, None
 
@@ -78,6 +99,7 @@ def _mesh_freely(
     sizes: SizeField | None,
     level: int,
     max_cells: int,
+    point_sizes: Floats | None,
 ) -> RawMesh:
     rings = layout.rings
     squares = sizes.squares() if sizes else rings.area / size**2
@@ -101,7 +123,7 @@ def _mesh_freely(
         lines=layout.lines,
         loops=[np.flatnonzero(ring_of == ring) for ring in range(ring_of[-1] + 1)],
         size=size,
-        point_sizes=_clearances(layout, size),
+        point_sizes=_clearances(layout, size) if point_sizes is None else point_sizes,
         quads=quads,
         divisions=rim_divisions,
         size_field=sizes.triangles() - np.append(origin, 0.0) if sizes else None,

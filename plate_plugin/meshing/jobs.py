@@ -9,6 +9,8 @@ from plate_plugin.arrays import Floats, Ints
 
 # A triangular mesh has this many cells in a square of the cell size.
 TRIANGLES_PER_SQUARE = 2.31
+# Each edge on a curve is sampled in this many steps.
+ARC_STEPS = 16
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ class Plan:
     hosts: tuple[Ints, Ints]
     area: float
     size: float
+    edges_per_circle: int
+    is_coarse: bool  # for a high-order element, which is best on triangles
     point_sizes: Floats
     groups: "list[RawGroup]"
     warnings: list[str]
@@ -93,7 +97,6 @@ class FileJob:
 
 Job: TypeAlias = BlockJob | PolygonJob | FileJob
 
-PLAN_EDGES_PER_CIRCLE = 24
 # Script variables in which a prepared script notes the mesh commands that it has put off.
 REFINEMENTS, RECOMBINES = "plate_plugin_refinements", "plate_plugin_recombines"
 # The exit status of a child process whose time ran out.
@@ -115,7 +118,8 @@ class RawMesh:
 
     `elements` are vertices (j, 1), lines (k, 2) and cells (m, 4), where a triangle repeats its
     first node; `entities` says which point, curve or surface each belongs to. The mesh is still to
-    be split `splits` times, and `arcs` (a, 2**splits + 1, 3) divide its edges on curves that often.
+    be split `splits` times, and `arcs` (a, point, 3) divide each of its edges on curves into
+    `ARC_STEPS` for each edge that it will become.
     """
 
     points: Floats = field(default_factory=lambda: np.zeros((0, 3)))

@@ -1,7 +1,8 @@
 """The whole description of a plate problem."""
 
-from collections.abc import Iterable, Iterator
-from typing import Any, ClassVar, Literal, TypeAlias, TypeVar
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias, TypeVar
 
 import msgspec
 import numpy as np
@@ -16,12 +17,13 @@ from plate_plugin.model.places import Placed
 from plate_plugin.model.plausibility import implausible_weights
 from plate_plugin.model.supports import AnySupport, Support
 from plate_plugin.sections import AnySection, Profile
+from plate_plugin.sections.law import Theory as Theory
 from plate_plugin.spec import GroupKeys, Point, Polyline, Spec, tag_of
 
-Theory: TypeAlias = Literal["kirchhoff", "mindlin", "hoff"]
-ElementName: TypeAlias = Literal["auto", "acm", "bfs", "dkm", "fd"]
+ElementName: TypeAlias = Literal["auto", "acm", "bfs", "dkm", "fd", "hp"]
 
 TOTAL = "total"
+DEFAULT_TOL, LEAST_TOL = 0.01, 1e-8
 
 Item = TypeVar("Item", bound=Spec)
 
@@ -59,6 +61,8 @@ class Model(Spec, frozen=True, kw_only=True):
     profiles: dict[str, Profile] = msgspec.field(default_factory=dict)
     theory: Theory | None = None
     element: ElementName = "auto"
+    order: Annotated[int, msgspec.Meta(ge=2, le=8)] | None = None
+    tol: Annotated[dim.Number, msgspec.Meta(ge=LEAST_TOL, lt=1)] | None = None
     title: str = ""
     units: Units = msgspec.field(default_factory=Units)
 
@@ -66,6 +70,12 @@ class Model(Spec, frozen=True, kw_only=True):
         return self.units.length, self.units.force
 
     def check(self) -> None:
+        for key in "order", "tol":
+            if getattr(self, key) is not None and self.element not in ("auto", "hp"):
+                raise InputError(
+                    f'{key} is for the element "hp", and {self.element!r} is named; '
+                    f"leave {key} or the element out"
+                )
         for name, factors in self.combinations.items():
             if name in self.cases:
                 raise InputError(f"combination {name!r} has the name of a load case; rename one")
@@ -89,6 +99,11 @@ class Model(Spec, frozen=True, kw_only=True):
     def cases(self) -> tuple[str, ...]:
         """The load cases, in the order of their first loads."""
         return tuple(dict.fromkeys(load.case for load in self.loads)) or (DEFAULT_CASE,)
+
+    @property
+    def tolerance(self) -> float:
+        """The error allowed, as a fraction of a value."""
+        return DEFAULT_TOL if self.tol is None else self.tol
 
     def warnings(self) -> Iterator[str]:
         if not self.loads:
@@ -136,21 +151,27 @@ class Model(Spec, frozen=True, kw_only=True):
     def guides(self) -> Guides:
         """The points and lines that a generated mesh must follow."""
         loads = [load for load in self.loads if isinstance(load, Temperature | Displacement)]
-        placed = (*self.supports, *self.ribs, *loads)
+        needed = _guides((*self.supports, *self.ribs, *loads), self.sections)
+        needed = replace(needed, groups=self._group_uses(), unit=self.units.length)
+        is_open = self.element in ("auto", "hp") and self.order is None
+        return replace(needed, of_loads=self.load_guides) if is_open else needed
 
-        def lines() -> Iterator[Polyline]:
-            yield from (item.line for item in placed if item.line)
-            for polygon in [item.polygon for item in placed] + [s.polygon for s in self.sections]:
-                if polygon:
-                    yield (*polygon, polygon[0])
-
-        points = tuple(item.at for item in placed if item.at)
-        return Guides(points, tuple(lines()), groups=self._group_uses(), unit=self.units.length)
+    @property
+    def load_guides(self) -> Guides:
+        """Those of the loads, which a high-order element is the better for following too."""
+        return _guides(self.loads, ())
 
     def _group_uses(self) -> tuple[GroupUse, ...]:
         uses = [(item.on, item.dims) for item in (*self.supports, *self.ribs, *self.loads)]
         uses += [(section.on, (2,)) for section in self.sections]
         return tuple((key, dims) for on, dims in uses for key in _keys(on))
+
+
+def _guides(placed: Sequence[Placed], sections: Sequence[AnySection]) -> Guides:
+    polygons = [item.polygon for item in placed] + [section.polygon for section in sections]
+    lines = [item.line for item in placed if item.line]
+    lines += [(*polygon, polygon[0]) for polygon in polygons if polygon]
+    return Guides(points=tuple(item.at for item in placed if item.at), lines=tuple(lines))
 
 
 def labelled(kind: str, items: Iterable[Item]) -> list[tuple[str, Item]]:

@@ -1,7 +1,7 @@
 """The results of one load case or combination."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,17 +16,34 @@ from plate_plugin.mesh.locate import cells_at
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.model import TOTAL, Model
 from plate_plugin.post.cuts import Cut, CutLine
+from plate_plugin.post.direct import DirectFields
+from plate_plugin.post.display import Display
 from plate_plugin.post.energy_error import ErrorEstimate, estimate_error
+from plate_plugin.post.errors import (
+    Errors,
+    cut_errors,
+    extreme_errors,
+    point_errors,
+    reaction_errors,
+    rib_errors,
+    unknown_errors,
+)
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.extremes import Extreme, find_extremes
 from plate_plugin.post.jumps import Jumps
-from plate_plugin.post.lines import Diagram, rib_diagram
-from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.post.lines import Diagram
+from plate_plugin.post.peaks import Peak, extremes_of, find_peaks
+from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction, total_of
 from plate_plugin.post.response import Response
+from plate_plugin.post.rib_forces import rib_diagram
 from plate_plugin.post.sheet import Sheet
+from plate_plugin.post.survey import Survey
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections import Section, State
 from plate_plugin.spec import Polyline
+
+_Reader = Callable[[Ints, Floats], dict[str, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,26 +74,34 @@ class CaseResult(Displayed):
         return self.problem.model
 
     @property
-    def mesh(self) -> PlateMesh:
-        return self.problem.mesh
-
-    @property
     def problem(self) -> Problem:
-        """The model as it was located on the mesh."""
+        """The model as it was located on the mesh that was solved."""
         return self._response.problem
 
     @property
+    def mesh(self) -> PlateMesh:
+        return self.problem.plate.cells.base
+
+    @property
     def sheet(self) -> Sheet:
-        """The mesh slit along the `jumps`, whose vertices `nodal` belongs to."""
-        return self._response.sheet
+        """The mesh slit along the lines where results jump, whose vertices `nodal` belongs to."""
+        return self._response.evaluator.base_sheet[0]
+
+    @property
+    def display(self) -> Display:
+        return self._response.evaluator.display
 
     @property
     def jumps(self) -> Jumps:
         return self._response.evaluator.jumps
 
     @property
+    def landmarks(self) -> Landmarks:
+        return self._response.evaluator.landmarks
+
+    @property
     def supports(self) -> list[Extent]:
-        """Where each reaction acts."""
+        """Where each reaction acts on the mesh that was solved."""
         return self._response.evaluator.supports.extents
 
     @property
@@ -96,51 +121,56 @@ class CaseResult(Displayed):
 
         On a line where a field jumps, the value is that of the side towards +x, then +y.
         """
-        grid = np.stack(np.broadcast_arrays(x, y), axis=-1).astype(float)
-        points = grid.reshape(-1, 2)
-        fields = self.in_cells(cells_at(self.mesh, points), points)
-        if grid.ndim == 1:
-            return {name: float(values[0]) for name, values in fields.items()}
-        return {name: values.reshape(grid.shape[:-1]) for name, values in fields.items()}
+        return self._on_grid(x, y, self._response.fields_at)
+
+    def errors_at(self, x: ArrayLike, y: ArrayLike) -> dict[str, Any]:
+        """The absolute errors of those, which are NaN where there is no estimate."""
+        return self._on_grid(x, y, self._point_errors)
 
     def in_cells(self, cells: Ints, points: Floats) -> dict[str, Floats]:
         """The fields at points (n, 2) whose cells are known, each from its own cell's side."""
-        return self._response.fields_at(cells, points)
+        return self._response.fields_at(self.problem.plate.cells.cells_at(cells, points), points)
 
     def state(self, x: float, y: float) -> tuple[Section, State]:
         """The section at a point and its deformation, for the stresses through its thickness."""
         points = np.array([[x, y]], dtype=float)
-        cells = cells_at(self.mesh, points)
-        _, found = next(self._response.at_points(cells, points))
+        _, found = next(self._response.at_points(cells_at(self.problem.mesh, points), points))
         return found.law.section, found.state
 
     def cut(self, line: Polyline) -> Cut:
         """The totals across any line, and the diagram along it."""
         return CutLine.on(self._response.evaluator, line).totals(self._response)
 
-    @property
+    @cached_property
     def nodal(self) -> dict[str, Floats]:
         """The fields at `Result.points`: the nodes, then their twins along jumps."""
-        return self._response.nodal
+        if self.problem.plate.cells.is_whole:
+            return self._response.nodal
+        vertices = self._response.evaluator.base_sheet[1]
+        return {name: values[vertices] for name, values in self._response.nodal.items()}
 
     @cached_property
     def centres(self) -> dict[str, Floats]:
         """The fields at the centres of the cells."""
-        mesh = self.mesh
-        return self.in_cells(np.arange(len(mesh.cells)), mesh.centres)
+        return self.in_cells(np.arange(len(self.mesh.cells)), self.mesh.middles)
+
+    def displayed(self) -> dict[str, Floats]:
+        """The fields at the vertices of `display`."""
+        if not self.display.is_finer:
+            return self._response.nodal
+        where = self._response.evaluator.display_spots
+        source = self._response.source
+        assert isinstance(source, DirectFields)
+        return self._response.fields(where.cells, source.at_single_spots(where))
 
     @cached_property
     def probes(self) -> dict[str, dict[str, float]]:
-        names = self.model.probes
-        fields = self.in_cells(self._gauges.cells, self._gauges.points) if names else {}
-        rows = np.transpose(list(fields.values())).tolist()
-        return {
-            name: {field: value for field, value in zip(fields, row, strict=True) if value == value}
-            for name, row in zip(names, rows, strict=True)
-        }
+        return self._at_probes(self._response.fields_at)
 
     @cached_property
     def extremes(self) -> dict[str, Extreme]:
+        if self.survey:
+            return extremes_of(self.peaks)
         return find_extremes(self._response, lambda: self.error.overall > 0)
 
     @cached_property
@@ -159,18 +189,14 @@ class CaseResult(Displayed):
     @cached_property
     def load(self) -> dict[str, float]:
         """The resultant of the loads, with moments about the origin."""
-        totals = self._response.state.load
-        return dict(zip(RESULTANTS, totals.tolist(), strict=True))
+        return dict(zip(RESULTANTS, self._response.state.load.tolist(), strict=True))
 
     @cached_property
     def reactions(self) -> dict[str, Reaction]:
         """Each support's reaction, and under "total" their sum about the origin."""
-        found = self._response.reactions
-        forces = np.array([(r.fx, r.fy, r.fz) for r in found.values()])
-        arms = np.array([(*r.at, 0) for r in found.values()])
-        moments = np.array([(r.mx, r.my, r.mz) for r in found.values()]) + np.cross(arms, forces)
-        fx, fy, fz, mx, my, mz = np.hstack([forces, moments]).sum(axis=0).tolist()
-        return {TOTAL: Reaction(fx, fy, fz, mx, my, mz, at=(0.0, 0.0))} | found
+        cells = self.problem.plate.cells
+        found = {name: own.on_base(cells) for name, own in self._response.reactions.items()}
+        return {TOTAL: total_of(found.values())} | found
 
     @property
     def balance(self) -> float:
@@ -179,7 +205,97 @@ class CaseResult(Displayed):
 
     @cached_property
     def error(self) -> ErrorEstimate:
-        return estimate_error(self._response)
+        """The error in the energy norm, overall and in the cells of `mesh`."""
+        own, parents = self.solved_error, self.problem.plate.cells.parents
+        return replace(own, cells=np.sqrt(np.bincount(parents, own.cells**2)))
+
+    @cached_property
+    def solved_error(self) -> ErrorEstimate:
+        """The same in the cells that were solved."""
+        return self.survey.energy if self.survey else estimate_error(self._response)
+
+    @cached_property
+    def companion(self) -> "CaseResult | None":
+        """The same case at another order, where errors are estimated from that."""
+        other = self._response.evaluator.companion
+        return CaseResult(Response(other, other.states[self.name]), self._gauges) if other else None
+
+    @cached_property
+    def survey(self) -> Survey | None:
+        return Survey(self._response, self.companion._response) if self.companion else None
+
+    @cached_property
+    def peaks(self) -> dict[tuple[str, int], Peak]:
+        return find_peaks(self.survey) if self.survey else {}
+
+    @cached_property
+    def errors(self) -> Errors:
+        """The absolute error of each probe, extreme, reaction, cut and rib."""
+        survey, other = self.survey, self.companion
+        if survey is None or other is None:
+            return unknown_errors(self.probes, self.extremes, self.reactions, self.cuts, self.ribs)
+        force, at_probes = self.force_scale, self._at_probes(self._point_errors)
+        pairs = {name: (own, other.reactions[name]) for name, own in self.reactions.items()}
+        return Errors(
+            {name: {f: at_probes[name].get(f) for f in own} for name, own in self.probes.items()},
+            extreme_errors(self.peaks),
+            {name: reaction_errors(survey, *pair, force) for name, pair in pairs.items()},
+            {
+                name: cut_errors(survey, self.cuts[name], other.cuts[name], force, line.is_straight)
+                for name, line in self._gauges.cuts.items()
+            },
+            {name: rib_errors(survey, own, other.ribs[name]) for name, own in self.ribs.items()},
+            {
+                name: [
+                    reaction_errors(survey, *two, force)
+                    for two in zip(a.columns, b.columns, strict=True)
+                ]
+                for name, (a, b) in pairs.items()
+                if a.columns
+            },
+        )
+
+    @cached_property
+    def force_scale(self) -> float:
+        """The size of the reactions, with their moments taken over the span."""
+        span = self.mesh.span
+        supports = (own for name, own in self.reactions.items() if name != TOTAL)
+        sizes = [(r.fx, r.fy, r.fz, r.mx / span, r.my / span) for r in supports]
+        return float(max(np.abs(sizes).max(), abs(self.reactions[TOTAL].fz)))
+
+    @property
+    def probe_cells(self) -> Ints:
+        """The solved cell of each probe."""
+        return self._gauges.cells
+
+    def cut_cells(self, name: str) -> Ints:
+        """The solved cells whose fields a cut's totals come from."""
+        line = self._gauges.cuts[name]
+        return line.pieces.cells[: 0 if line.body and line.is_straight else None]
+
+    def _point_errors(self, cells: Ints, points: Floats) -> dict[str, Floats]:
+        if self.survey:
+            return point_errors(self.survey, cells, points)
+        return {
+            name: np.full(len(cells), np.nan) for name in self._response.fields_at(cells, points)
+        }
+
+    def _on_grid(self, x: ArrayLike, y: ArrayLike, read: _Reader) -> dict[str, Any]:
+        grid = np.stack(np.broadcast_arrays(x, y), axis=-1).astype(float)
+        points = grid.reshape(-1, 2)
+        fields = read(cells_at(self.problem.mesh, points), points)
+        if grid.ndim == 1:
+            return {name: float(values[0]) for name, values in fields.items()}
+        return {name: values.reshape(grid.shape[:-1]) for name, values in fields.items()}
+
+    def _at_probes(self, read: _Reader) -> dict[str, dict[str, float]]:
+        names = self.model.probes
+        fields = read(self._gauges.cells, self._gauges.points) if names else {}
+        rows = np.transpose(list(fields.values())).tolist()
+        return {
+            name: {field: value for field, value in zip(fields, row, strict=True) if value == value}
+            for name, row in zip(names, rows, strict=True)
+        }
 
 
 def find_gauges(evaluator: Evaluator) -> Gauges:

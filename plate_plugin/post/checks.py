@@ -1,6 +1,7 @@
 """Warnings about results that the theory or the mesh cannot vouch for."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from plate_plugin.diagnostics.of_results import (
     CutNearSingularity,
     FoundationPulls,
     LargeDeflection,
+    LargeErrorEstimate,
     NeglectedShear,
     ProbeOnStep,
+    SharedReactions,
     SingularExtremes,
     SingularProbe,
     UnresolvedFaceBending,
@@ -23,51 +26,67 @@ from plate_plugin.mesh.locate import foot_on_segments, locate
 from plate_plugin.mesh.topology import hollow_curves
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.fields import BENDING_FIELDS
+from plate_plugin.post.response import Response
 from plate_plugin.sections.law import SectionLaw, mean_rigidity
 
 _LARGE_DEFLECTION = 0.2  # of the thickness
 _MISSING_SHEAR = 0.05  # of the energy
+_LARGE_ESTIMATE = 0.2  # of the energy norm; smoothed moments may then be off by several per cent
 _EDGES_ROUND_A_HOLE = 15
 _SINGULAR_REACH = 2.5  # cells
 
 
-def check_results(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:
+def check_theory(cases: Sequence[tuple[CaseResult, Response]]) -> Iterator[Diagnostic]:
     """Each kind of warning once, for the case in which it is worst."""
 
-    def worst(measure: Callable[[CaseResult], float]) -> tuple[float, str | None]:
-        value, name = max((measure(case), case.name) for case in cases)
+    def worst(measure: Callable[[CaseResult, Response], float]) -> tuple[float, str | None]:
+        value, name = max((measure(case, response), case.name) for case, response in cases)
         return value, name if len(cases) > 1 else None
 
     ratio, case = worst(_deflection_over_thickness)
     if ratio > _LARGE_DEFLECTION:
         yield LargeDeflection(ratio, case)
-    share, case = worst(lambda case: _shear_share(case, of_cores=False))
+    share, case = worst(partial(_shear_share, of_cores=False))
     if share > _MISSING_SHEAR:
         yield NeglectedShear(share, case)
     share, case = worst(_uplift_share)
     if share > 0:
         yield FoundationPulls(share, case)
-    core_shares = (_shear_share(case, of_cores=True) for case in cases)
-    if _has_unresolved_layers(cases) and max(core_shares) > _MISSING_SHEAR:
+    supports = cases[0][1].evaluator.supports
+    for node, names, _ in supports.corners[:1]:
+        meeting = tuple(supports.extents[name].name for name in names)
+        yield SharedReactions(meeting, as_point(cases[0][1].mesh.points[node]))
+    if cases[0][0].problem.space.is_high_order:
+        return
+    is_kinked = _has_unresolved_layers([case for case, _ in cases])
+    if is_kinked and worst(partial(_shear_share, of_cores=True))[0] > _MISSING_SHEAR:
         yield UnresolvedFaceBending()
-    mesh = cases[0].mesh
+    estimate, case = worst(lambda own, _: own.error.overall)
+    if estimate > _LARGE_ESTIMATE:
+        yield LargeErrorEstimate(estimate, case)
+    mesh = cases[0][0].mesh
     if len(coarse := hollow_curves(mesh, _EDGES_ROUND_A_HOLE)):
         yield CoarseHole(as_point(mesh.points[coarse[0]]), _EDGES_ROUND_A_HOLE)
+
+
+def check_places(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:
+    """Warnings of extremes, probes and cuts that lie where values depend on the mesh."""
     yield from _singular_extremes(cases)
     yield from _awkward_probes(cases)
-    yield from _awkward_cuts(cases)
+    if not cases[0].problem.space.is_high_order:
+        yield from _awkward_cuts(cases)
 
 
-def _sections(case: CaseResult) -> Ints:
-    return case.problem.space.section_of_cell[case.sheet.cell_of_vertex]
+def _sections(response: Response) -> Ints:
+    return response.problem.space.section_of_cell[response.sheet.cell_of_vertex]
 
 
-def _deflection_over_thickness(case: CaseResult) -> float:
-    faces = [law.section.faces or (-np.inf, np.inf) for law in case.problem.plate.laws]
-    return float(np.max(np.abs(case.nodal["w"]) / np.diff(faces)[_sections(case), 0]))
+def _deflection_over_thickness(case: CaseResult, response: Response) -> float:
+    faces = [law.section.faces or (-np.inf, np.inf) for law in response.problem.plate.laws]
+    return float(np.max(np.abs(response.nodal["w"]) / np.diff(faces)[_sections(response), 0]))
 
 
-def _shear_share(case: CaseResult, *, of_cores: bool) -> float:
+def _shear_share(case: CaseResult, response: Response, *, of_cores: bool) -> float:
     """The share of the energy that is shear: in cores, or in the sections taken as thin."""
 
     def compliance(law: SectionLaw) -> Floats:
@@ -75,19 +94,21 @@ def _shear_share(case: CaseResult, *, of_cores: bool) -> float:
         S = law.stiffness.S
         return np.linalg.inv(S) if counts and S is not None else np.zeros((2, 2))
 
-    compliances = np.array([compliance(law) for law in case.problem.plate.laws])
+    compliances = np.array([compliance(law) for law in response.problem.plate.laws])
     if not compliances.any() or not case.error.overall:
         return 0.0
-    (xx, xy), (_, yy) = compliances[_sections(case)].transpose(1, 2, 0)
-    qx, qy = case.nodal["Qx"], case.nodal["Qy"]
-    shear = _areas_clear_of_singularities(case) @ (xx * qx**2 + 2 * xy * qx * qy + yy * qy**2) / 2
+    (xx, xy), (_, yy) = compliances[_sections(response)].transpose(1, 2, 0)
+    qx, qy = response.nodal["Qx"], response.nodal["Qy"]
+    shear = (
+        _areas_clear_of_singularities(response) @ (xx * qx**2 + 2 * xy * qx * qy + yy * qy**2) / 2
+    )
     return float(shear / (case.error.energy + (0 if of_cores else shear)))
 
 
-def _areas_clear_of_singularities(case: CaseResult) -> Floats:
+def _areas_clear_of_singularities(response: Response) -> Floats:
     """The vertices' areas, less those in which a fine mesh would find unbounded shear energy."""
-    mesh, sheet, singular = case.mesh, case.sheet, list(case.singular_points("Qx"))
-    depths = [np.ptp(law.section.faces) for law in case.problem.plate.laws if law.section.faces]
+    mesh, sheet, singular = response.mesh, response.sheet, list(response.singular_points("Qx"))
+    depths = [np.ptp(law.section.faces) for law in response.problem.plate.laws if law.section.faces]
     reach = min(depths, default=mesh.span / 50) / 2
     areas = sheet.areas.copy()
     if singular and mesh.areas.min() < reach**2:
@@ -97,12 +118,12 @@ def _areas_clear_of_singularities(case: CaseResult) -> Floats:
     return areas
 
 
-def _uplift_share(case: CaseResult) -> float:
+def _uplift_share(case: CaseResult, response: Response) -> float:
     combinations = case.model.combinations
     # A live load alone may well lift the plate; what counts is the combination.
-    if "contact_pressure" not in case.nodal or (combinations and case.name not in combinations):
+    if "contact_pressure" not in response.nodal or (combinations and case.name not in combinations):
         return 0.0
-    pressure, areas = case.nodal["contact_pressure"], case.sheet.areas
+    pressure, areas = response.nodal["contact_pressure"], response.sheet.areas
     pulls = pressure < -0.01 * np.nanmax(np.abs(pressure))
     return float(areas[pulls].sum() / areas[~np.isnan(pressure)].sum())
 

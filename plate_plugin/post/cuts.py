@@ -16,17 +16,20 @@ from plate_plugin.arrays import (
     unit,
 )
 from plate_plugin.errors import InputError, position
+from plate_plugin.fem.quadrature import gauss_lobatto
 from plate_plugin.mesh.clip import ClippedLine, clip_line
+from plate_plugin.mesh.facets import facets_of
 from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.free_body import FreeBody, free_body, side_read
-from plate_plugin.post.lines import Diagram, rate_along, rib_forces
+from plate_plugin.post.lines import Diagram, values_along
 from plate_plugin.post.response import Response
+from plate_plugin.post.rib_forces import rib_forces
 from plate_plugin.spec import Polyline
 from plate_plugin.threads import one_thread
 
-_SIMPSON = np.array([1, 4, 1]) / 6
+_POINTS = 7  # in each cell of a high order
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +80,10 @@ def _integrated(response: Response, pieces: ClippedLine) -> Cut:
     vectors = pieces.end - pieces.start
     lengths, along = length(vectors), unit(vectors)
     normal = -turned_left(along)
-    points = np.stack([pieces.start, pieces.start + vectors / 2, pieces.end], axis=1)
-    moments, shears = np.empty((len(points), 3, 3, 3)), np.empty((len(points), 3, 2))
-    for chosen, found in response.at_points(pieces.cells.repeat(3), points.reshape(-1, 2)):
+    fractions, weights = gauss_lobatto(_POINTS if response.problem.space.is_high_order else 3)
+    count, points = len(weights), pieces.start[:, None] + fractions[:, None] * vectors[:, None]
+    moments, shears = np.empty((len(points), count, 3, 3)), np.empty((len(points), count, 2))
+    for chosen, found in response.at_points(pieces.cells.repeat(count), points.reshape(-1, 2)):
         moments.reshape(-1, 3, 3)[chosen] = found.moments_and_gradients
         shears.reshape(-1, 2)[chosen] = found.shear_forces
     across = _component(moments, normal[:, None, None], normal[:, None, None])
@@ -87,15 +91,20 @@ def _integrated(response: Response, pieces: ClippedLine) -> Cut:
 
     # The shear force is the moment's rate across the cut plus the twisting moment's along it.
     # The second integrates to its end values, so boundary layers need not be resolved.
-    at_ends = moments[:, ::2, 0]
+    at_ends = moments[:, [0, -1], 0]
     twist = _component(at_ends, normal[:, None], along[:, None])
-    force = lengths @ dot(across[:, :, 1:], normal[:, None]) @ _SIMPSON + np.diff(twist).sum()
+    force = lengths @ dot(across[:, :, 1:], normal[:, None]) @ weights + np.diff(twist).sum()
     rib_moment, rib_force = _rib_totals(response, pieces)
-    stations = np.column_stack([pieces.station, pieces.station + lengths])
+    # A low order is shown by the ends of each piece alone.
+    shown: Ints = np.arange(count - 1)[:, None] + np.arange(2) if count > 3 else np.array([[0, 2]])
+    stations = pieces.station[:, None] + np.outer(lengths, fractions)
+    values = {"M": moment[:, shown].reshape(-1, 2), "V": shear[:, shown].reshape(-1, 2)}
     return Cut(
-        M=float(lengths @ moment @ _SIMPSON + rib_moment),
+        M=float(lengths @ moment @ weights + rib_moment),
         V=float(force + rib_force + _edge_forces(response, pieces, at_ends)),
-        along=Diagram(points[:, ::2], stations, {"M": moment[:, ::2], "V": shear[:, ::2]}),
+        along=Diagram(
+            points[:, shown].reshape(-1, 2, 2), stations[:, shown].reshape(-1, 2), values
+        ),
     )
 
 
@@ -108,9 +117,9 @@ def _component(moments: Floats, a: Floats, b: Floats) -> Floats:
 
 def _edge_forces(response: Response, pieces: ClippedLine, moments: Floats) -> float:
     """Where the twisting moment ends or jumps, a concentrated shear force runs along the edge."""
-    mesh, jumps = response.mesh, response.evaluator.jumps
+    (mesh, _, own), jumps = facets_of(response.mesh), response.evaluator.jumps
     is_rim = mesh.edge_cells[:, 1] < 0
-    edges = np.flatnonzero((is_rim | jumps.is_barrier) & ~jumps.is_wall)
+    edges = np.flatnonzero((is_rim | jumps.is_barrier[own]) & ~jumps.is_wall[own] & (own >= 0))
     if not len(edges):
         return 0.0
     ends = np.stack([pieces.start, pieces.end], axis=1).reshape(-1, 2)
@@ -143,12 +152,10 @@ def _rib_totals(response: Response, pieces: ClippedLine) -> tuple[float, float]:
         facing = cross(axis, along)
         # About the reference surface, like the plate's own moments.
         forces, height = rib_forces(response.state, rib), rib.beam.centroid[1]
-        moments = forces.M + height * forces.N
-        torques = forces.T - height * forces.lateral_shear
-        shears = rate_along(moments, length(end - start), rib.pairs)
+        moments, torques = forces.M + height * forces.N, forces.T - height * forces.lateral_shear
         bending, torque, shear = (
-            ends[segment, 0] * (1 - fraction) + ends[segment, 1] * fraction
-            for ends in (moments, torques, shears)
+            values_along(modes[segment], fraction[:, None])[:, 0]
+            for modes in (moments, torques, forces.cut_shear)
         )
         moment += float(np.sign(facing) @ (bending * facing + torque * dot(axis, along)))
         force += float(np.sign(facing) @ shear)

@@ -7,6 +7,8 @@ import numpy as np
 from plate_plugin.arrays import Floats
 from plate_plugin.post.recovery import RecoveredFields, blending
 from plate_plugin.post.response import Response
+from plate_plugin.problem.plate import Plate
+from plate_plugin.solvers.state import State
 from plate_plugin.threads import one_thread
 
 
@@ -33,28 +35,43 @@ def estimate_error(response: Response) -> ErrorEstimate:
     )
     laws = response.problem.plate.laws
     assert isinstance(source, RecoveredFields)
-    squares, norm, thermal_norm = np.empty(len(sheet.cells)), 0.0, 0.0
+    squares, norm = np.empty(len(sheet.cells)), 0.0
+    free, thermal_norm = thermal_energy(response.problem.plate, state)
     for batch in space.sampled_strains(lambda shape: shape.rule(4).points, state.dofs):
-        at, raw, law = batch.at, batch.values[..., 0], laws[batch.section]
-        matrix = law.matrix(space.strains)
+        at, raw = batch.at, batch.values[..., 0]
+        matrix = laws[batch.section].matrix(space.strains)
         areas = at.jacobian * at.shape.rule(4).weights
         factors = blending(at).reshape(*areas.shape, -1)
         around = source.strains[sheet.cells[batch.cells, : at.shape.sides]]
         gap = raw - factors @ around.reshape(len(raw), -1, raw.shape[2])
         squares[batch.cells] = _twice_energy(gap, matrix, areas)
-        if state.loads.temperatures is not None:
-            changes = state.loads.temperatures[batch.cells, None]
-            free = law.thermal(changes, space.strains) @ _compliance(matrix)
-            thermal_norm += _twice_energy(free, matrix, areas).sum()
-            raw = raw - free
-        norm += _twice_energy(raw, matrix, areas).sum()
+        norm += _twice_energy(raw - free[batch.cells, None], matrix, areas).sum()
+    return relative_estimate(response, squares, norm, thermal_norm)
 
+
+def relative_estimate(
+    response: Response, squares: Floats, norm: float, thermal: float
+) -> ErrorEstimate:
+    """From twice the energy of each cell's error, of the stresses, and of the free expansion."""
+    space, laws = response.problem.space, response.problem.plate.laws
     # A plate that moves rigidly or expands freely has no stress but round-off, and so no error.
     stiffest = max(np.abs(law.stiffness.D).max() for law in laws)
-    deflection = np.abs(space.at_nodes(["w"], state.dofs)).max()
-    noise = 1e-14 * (stiffest * (deflection / space.mesh.span) ** 2 + thermal_norm)
+    deflection = np.abs(space.at_nodes(["w"], response.state.dofs)).max()
+    noise = 1e-14 * (stiffest * (deflection / space.mesh.span) ** 2 + thermal)
     shares = np.maximum(squares, 0) / (norm + squares.sum()) if norm > noise else 0 * squares
     return ErrorEstimate(float(np.sqrt(shares.sum())), np.sqrt(shares), float(norm) / 2)
+
+
+def thermal_energy(plate: Plate, state: State) -> tuple[Floats, float]:
+    """Each cell's strains if it were free to expand, and twice the energy of preventing that."""
+    space, heat, energy = plate.space, state.loads.temperatures, 0.0
+    free = np.zeros((len(space.mesh.cells), len(plate.section_matrices[0])))
+    for index, (law, matrix) in enumerate(zip(plate.laws, plate.section_matrices, strict=True)):
+        if heat is not None:
+            cells = space.section_of_cell == index
+            free[cells] = law.thermal(heat[cells], space.strains) @ _compliance(matrix)
+            energy += _twice_energy(free[cells, None], matrix, space.mesh.areas[cells, None]).sum()
+    return free, energy
 
 
 def _twice_energy(strains: Floats, matrix: Floats, areas: Floats) -> Floats:

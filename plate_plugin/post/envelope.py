@@ -1,6 +1,6 @@
 """The worst of the combinations, field by field, with the one that governs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -13,6 +13,8 @@ from plate_plugin.post.case import CaseResult
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.sections import DISCRETE_FIELDS
+
+SIDES = ("min", "max")
 
 
 class Bounds(NamedTuple):
@@ -87,16 +89,59 @@ class Envelope(Displayed):
             lowest = min(self.cases, key=lambda case: case.extremes[field].min)
             highest = max(self.cases, key=lambda case: case.extremes[field].max)
             low, high = lowest.extremes[field], highest.extremes[field]
-            extreme = Extreme(
-                low.min,
-                high.max,
-                low.min_at,
-                high.max_at,
-                low.min_singularity,
-                high.max_singularity,
-            )
+            ends = low.end("min") | high.end("max")
+            for side, worst in ("min", min), ("max", max):
+                if ends[f"{side}_regular"] is not None:
+                    regular = worst(case.extremes[field].regular(side) for case in self.cases)
+                    ends[f"{side}_regular"], ends[f"{side}_regular_at"] = regular
+            extreme = Extreme(**ends)
             found[field] = Governing(extreme, lowest.name, highest.name)
         return found
+
+    @cached_property
+    def errors(self) -> dict[str, dict[str, Any]]:
+        """The errors of "min" and "max" in `probes`, `extremes`, `reactions`, `cuts` and `ribs`.
+
+        Another case than the governing one may be the worst within its own error.
+        """
+        cases, first = self.cases, self.cases[0].errors
+
+        def table(kind: str, value: Callable[[CaseResult, str, str], float]) -> dict[str, Any]:
+            def ends(name: str, key: str) -> dict[str, float | None]:
+                pairs = [(value(c, name, key), getattr(c.errors, kind)[name][key]) for c in cases]
+                return {side: _error_of_worst(pairs, side) for side in SIDES}
+
+            return {
+                name: {key: ends(name, key) for key in own}
+                for name, own in getattr(first, kind).items()
+            }
+
+        def of_extreme(field: str, side: str) -> dict[str, float | None]:
+            found = [(c.extremes[field].regular(side)[0], c.errors.extremes[field]) for c in cases]
+            error = _error_of_worst(
+                [(v, own.get(f"{side}_regular", own[side])) for v, own in found], side
+            )
+            is_singular = getattr(self.extremes[field].extreme, f"{side}_regular") is not None
+            return {side: None, f"{side}_regular": error} if is_singular else {side: error}
+
+        def of_rib(name: str, key: str, side: str) -> float | None:
+            pairs = [
+                (getattr(c.ribs[name][key], side)(), c.errors.ribs[name][key][side]) for c in cases
+            ]
+            return _error_of_worst(pairs, side)
+
+        return {
+            "probes": table("probes", lambda case, name, key: case.probes[name][key]),
+            "extremes": {f: of_extreme(f, "min") | of_extreme(f, "max") for f in self.extremes},
+            "reactions": table(
+                "reactions", lambda case, name, key: getattr(case.reactions[name], key)
+            ),
+            "cuts": table("cuts", lambda case, name, key: getattr(case.cuts[name], key)),
+            "ribs": {
+                n: {k: {s: of_rib(n, k, s) for s in SIDES} for k in own}
+                for n, own in first.ribs.items()
+            },
+        }
 
     def _bounds(self, by_case: Iterable[Mapping[str, Any]]) -> dict[str, Bounds]:
         fields, names = list(by_case), np.array(self.names, dtype=object)
@@ -109,3 +154,11 @@ class Envelope(Displayed):
                     least, most = float(least), float(most)
                 bounds[name] = Bounds(least, most, names[values.argmin(0)], names[values.argmax(0)])
         return bounds
+
+
+def _error_of_worst(pairs: Sequence[tuple[float, float | None]], side: str) -> float | None:
+    """From each case's value and error."""
+    values, errors = np.array(pairs, dtype=float).T
+    heights = values if side == "max" else -values
+    error = np.max(heights - heights.max() + errors)
+    return None if np.isnan(error) else float(error)

@@ -1,29 +1,42 @@
 """What the results of all the states of one problem share. Each part is made when first needed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from plate_plugin.arrays import Ints
 from plate_plugin.diagnostics.singular import SingularPoints
+from plate_plugin.elements.hp_space import HpSpace
+from plate_plugin.post.direct import DirectFields, Spots, spots_at
+from plate_plugin.post.display import Display, display_of
 from plate_plugin.post.fields import FieldSource, fields_of_sections
 from plate_plugin.post.jumps import Jumps, jumps
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.post.layers import unseen_layer
 from plate_plugin.post.reactions import Supports
 from plate_plugin.post.recovery import RecoveredFields, recover
-from plate_plugin.post.sheet import Sheet, slit
+from plate_plugin.post.sheet import Sheet, base_sheet, slit
 from plate_plugin.problem.problem import Problem
-from plate_plugin.problem.singularities import singular_points
+from plate_plugin.problem.singularities import singular_points, suspect_points
 from plate_plugin.solvers.state import State
 
-_TOGETHER = 32  # states whose patches are fitted at once, which costs little more than one
+_TOGETHER = 32  # states whose fields are made at once, which costs little more than one
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluator:
+    """`solve_companion` gives the same states at another order, from which errors are estimated."""
+
     problem: Problem
     states: Mapping[str, State]
+    solve_companion: Callable[[], "Evaluator"] | None = None
     _sources: dict[str, FieldSource] = field(default_factory=dict)
+
+    @cached_property
+    def companion(self) -> "Evaluator | None":
+        return self.solve_companion() if self.solve_companion else None
 
     @cached_property
     def jumps(self) -> Jumps:
@@ -34,12 +47,40 @@ class Evaluator:
         return slit(self.problem.mesh, self.jumps.is_barrier)
 
     @cached_property
+    def base_sheet(self) -> tuple[Sheet, Ints]:
+        """The user's mesh slit in the same way, and the vertex of `sheet` at each of its own."""
+        return base_sheet(self.problem.plate.cells, self.sheet, self.jumps.is_barrier)
+
+    @cached_property
+    def display(self) -> Display:
+        """With the line of each name of support."""
+        lines = [extent.pairs for extent in self.supports.extents]
+        return display_of(self.problem.plate, self.jumps.is_barrier, lines)
+
+    @cached_property
+    def display_spots(self) -> Spots:
+        """Where the vertices of `display` lie in the solved cells."""
+        sheet = self.display.sheet
+        return spots_at(
+            self.problem.space, self.display.parents[sheet.cell_of_vertex], sheet.points
+        )
+
+    @cached_property
     def singular_points(self) -> tuple[SingularPoints, ...]:
         return singular_points(self.problem)
 
     @cached_property
+    def landmarks(self) -> Landmarks:
+        return Landmarks(self.problem, self.singular_points, suspect_points(self.problem))
+
+    @cached_property
+    def unseen(self) -> float:
+        """The relative error of all results, from boundary layers that no order would show."""
+        return unseen_layer(self.problem)
+
+    @cached_property
     def supports(self) -> Supports:
-        return Supports(self.problem)
+        return Supports(self.problem, lambda: self.landmarks)
 
     @cached_property
     def field_names(self) -> list[str]:
@@ -50,10 +91,17 @@ class Evaluator:
         if name not in self._sources:
             names, space = list(self.states), self.problem.space
             first = names.index(name) // _TOGETHER * _TOGETHER
-            states = [self.states[other] for other in names[first : first + _TOGETHER]]
-            values = np.hstack([state.dofs for state in states])
-            recovered = recover(space, self.jumps, self.sheet, values)
-            for state, own in zip(states, np.moveaxis(recovered, 3, 0), strict=True):
-                own = np.ascontiguousarray(own)
-                self._sources[state.name] = RecoveredFields(space, self.sheet, state.dofs, own)
+            names = names[first : first + _TOGETHER]
+            values = np.hstack([self.states[other].dofs for other in names])
+            sources: list[FieldSource]
+            if isinstance(space, HpSpace):
+                expansions = zip(*space.expansion(values), strict=True)
+                sources = [DirectFields(space, self.sheet, *own) for own in expansions]
+            else:
+                recovered = np.moveaxis(recover(space, self.jumps, self.sheet, values), 3, 0)
+                sources = [
+                    RecoveredFields(space, self.sheet, self.states[other].dofs, own.copy())
+                    for other, own in zip(names, recovered, strict=True)
+                ]
+            self._sources.update(zip(names, sources, strict=True))
         return self._sources[name]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,20 @@ class Extreme:
     max_at: Point
     min_singularity: Singularity | None = None
     max_singularity: Singularity | None = None
+    # Beside an end that is singular: the extreme a thickness or more from every singular point.
+    min_regular: float | None = None
+    max_regular: float | None = None
+    min_regular_at: Point | None = None
+    max_regular_at: Point | None = None
+
+    def regular(self, side: str) -> tuple[float, Point]:
+        """The regular "min" or "max", and its place."""
+        name = side if getattr(self, f"{side}_regular") is None else f"{side}_regular"
+        return getattr(self, name), getattr(self, f"{name}_at")
+
+    def end(self, side: str) -> dict[str, Any]:
+        """All that belongs to "min" or to "max", by its name here."""
+        return {name: value for name, value in vars(self).items() if name.startswith(side)}
 
 
 def find_extremes(response: Response, is_stressed: Callable[[], bool]) -> dict[str, Extreme]:

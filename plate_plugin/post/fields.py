@@ -1,6 +1,6 @@
 """The named fields at a set of points, from the plate's motion and strains there."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
@@ -8,7 +8,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.post.design import principal_moments, wood_armer
+from plate_plugin.post.design import DESIGN_FIELDS, principal_moments, wood_armer
+from plate_plugin.problem.plate import Plate
 from plate_plugin.sections import State
 from plate_plugin.sections.law import (
     ALL_STRAINS,
@@ -22,7 +23,20 @@ from plate_plugin.sections.law import (
 
 BENDING_FIELDS = ("w", "Mx", "My", "Mxy", "Qx", "Qy")  # every plate has these
 MOTION_FIELDS = ("w", "rx", "ry", "u", "v", "face_u", "face_v", "contact_pressure")
+SMOOTH_FIELDS = ("w", "u", "v", "contact_pressure")  # which no derivative enters
 SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz")
+_KINDRED = (
+    ("u", "v"),
+    ("rx", "ry"),
+    ("Mx", "My", "Mxy", "M1", "M2", *DESIGN_FIELDS),
+    ("Qx", "Qy"),
+    ("Nx", "Ny", "Nxy"),
+    ("face_u", "face_v"),
+    ("face_Nx", "face_Ny", "face_Nxy"),
+    ("face_mx", "face_my", "face_mxy"),
+    ("core_txz", "core_tyz"),
+    ("sx_top", "sy_top", "txy_top", "sx_bottom", "sy_bottom", "txy_bottom", "von_mises"),
+)
 
 # The element's own shear strain takes over from equilibrium as 12 D / (S h²) passes this.
 _THICK_CELL = 60.0
@@ -82,11 +96,15 @@ class SectionPoints:
 
     @cached_property
     def shear_forces(self) -> Floats:
-        if self.law.has_core:
-            # At a clamp the core hands its shear to the faces within a narrow layer. Their sum
-            # has no such layer, so it needs no fine mesh.
-            return _divergence(self.moments_and_gradients)
-        return self._core_shear_forces
+        if not self.law.has_core:
+            return self._core_shear_forces
+        # At a clamp the core hands its shear to the faces within a narrow layer. The sum of their
+        # moments has no such layer, so it serves wherever the cells may be too wide for that.
+        balancing = _divergence(self.moments_and_gradients)
+        direct = self._core_shear_forces + _divergence(self._resultants[:, :, CURVATURE])
+        compliance = np.trace(self.law.flexibility[1]) / 2 if self.law.flexibility else 0.0
+        squared_width = mean_rigidity(self.law.neutral_bending) * compliance
+        return np.where(self.cell_areas[:, None] < squared_width / 4, direct, balancing)
 
     @property
     def state(self) -> State:
@@ -140,6 +158,24 @@ def fields_of_sections(laws: Iterable[SectionLaw], has_membrane: bool) -> list[s
     at_rest = np.zeros((1, 7)), np.zeros((1, 3, 11)), np.zeros((1, 2)), np.ones(1)
     by_section = (SectionPoints(law, *at_rest).fields(has_membrane) for law in laws)
     return list(dict.fromkeys(name for fields in by_section for name in fields))
+
+
+def unit_peaks(peaks: Mapping[str, float], plate: Plate) -> dict[str, float]:
+    """For each field, the largest of the peaks of those that share its unit.
+
+    That is the measure of a field which is zero all over. Pure bending has no force to measure
+    by, so the moments lend theirs.
+    """
+    kinds = {name: next((k for k in _KINDRED if name in k), (name,)) for name in peaks}
+    largest = {kind: max(peaks.get(name, 0.0) for name in kind) for kind in kinds.values()}
+    moment, span, depth = largest[kinds["Mx"]], plate.mesh.span, plate.depths.max()
+    least = {"Qx": moment / span, "Nx": moment / depth, "core_txz": moment / span / depth}
+    least |= {
+        "u": peaks["w"] * depth / span,
+        "face_u": peaks["w"] * depth / span,
+        "rx": peaks["w"] / span,
+    }
+    return {name: max(largest[kind], least.get(kind[0], 0.0)) for name, kind in kinds.items()}
 
 
 def _divergence(moments: Floats) -> Floats:

@@ -21,9 +21,11 @@ from plate_plugin.arrays import (
 )
 from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.mesh.clip import ClippedLine
+from plate_plugin.mesh.facets import facets_of
 from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import components
+from plate_plugin.mesh.turns import edge_tangents
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.response import Response
 
@@ -35,7 +37,7 @@ class FreeBody:
     line: Floats
     has_node: Bools
     is_crossed: Bools  # by cell
-    cells: Ints
+    cells: Ints  # of the triangles
     triangles: Floats
 
     def resultant(self, response: Response) -> tuple[float, float]:
@@ -87,10 +89,13 @@ class FreeBody:
 
 def free_body(evaluator: Evaluator, line: Floats, pieces: ClippedLine) -> FreeBody | None:
     """None unless the line parts the plate, and crosses no support while it does."""
-    mesh = evaluator.problem.mesh
-    path = _beside(mesh, line, pieces)
+    whole_mesh = evaluator.problem.mesh
+    path, (mesh, parents, own_edges) = _beside(whole_mesh, line, pieces), facets_of(whole_mesh)
     edges, legs, fractions, is_leaving = _crossings(mesh, path)
-    if not len(edges) or _crosses_support(evaluator, edges):
+    is_own = own_edges[edges] >= 0
+    if not len(edges) or _crosses_support(
+        evaluator, own_edges[edges[is_own]], np.diff(path, axis=0)[legs[is_own]]
+    ):
         return None
     is_cut = np.bincount(edges, minlength=len(mesh.edges)) % 2 == 1
     part = components(len(mesh.points), mesh.edges[~is_cut])
@@ -115,7 +120,8 @@ def free_body(evaluator: Evaluator, line: Floats, pieces: ClippedLine) -> FreeBo
     whole = np.flatnonzero(has_node[mesh.cells[:, 0]] & ~is_crossed)
     triangles = [fans, mesh.corners[whole, :3], mesh.corners[whole][:, [2, 3, 0]]]
     cells = np.concatenate([cells[cells >= 0], whole, whole])
-    return FreeBody(path, has_node, is_crossed, cells, np.concatenate(triangles))
+    is_crossed = np.bincount(parents, is_crossed) > 0
+    return FreeBody(path, has_node, is_crossed, parents[cells], np.concatenate(triangles))
 
 
 def side_read(mesh: PlateMesh, pieces: ClippedLine) -> int:
@@ -137,7 +143,9 @@ def _beside(mesh: PlateMesh, line: Floats, pieces: ClippedLine) -> Floats:
     # Typed coordinates may miss the nodes that they mean.
     legs = foot_on_segments(mesh.corners[pieces.cells].reshape(-1, 1, 2), line[:-1], line[1:])[1]
     misses = legs.min(axis=1)
-    hair = 1e-8 * mesh.span + 2 * misses[misses < mesh.slack].max(initial=0)
+    hair = 1e-8 * mesh.span + 2 * misses[
+        misses < mesh.node_slack[mesh.cells[pieces.cells].ravel()]
+    ].max(initial=0)
     path: Floats = line + side_read(mesh, pieces) * hair * mitres
     if is_closed:
         path[-1] = path[0]
@@ -158,12 +166,15 @@ def _crossings(mesh: PlateMesh, path: Floats) -> tuple[Ints, Ints, Floats, Bools
     return edges[meets], legs[meets], first[meets] / (first - last)[meets], last[meets] > 0
 
 
-def _crosses_support(evaluator: Evaluator, edges: Ints) -> bool:
+def _crosses_support(evaluator: Evaluator, edges: Ints, steps: Floats) -> bool:
     """Whether a support's force is spread over both ends of an edge, so has no one side."""
     ends = evaluator.problem.mesh.edges[edges]
     if any(np.isin(ends, nodes).all(axis=1).any() for nodes in evaluator.supports.carrying_nodes):
         return True
-    return bool(evaluator.jumps.is_wall[edges].any())
+    # Nor has the moment along a line of symmetry, unless the cut is square to it and feels none.
+    is_skew = np.abs(dot(edge_tangents(evaluator.problem.mesh, edges), unit(steps))) > 1e-6
+    is_turned = evaluator.problem.held_edges("slope", "normal_slip", "rx", "ry")[edges] & is_skew
+    return bool(np.any(evaluator.jumps.is_wall[edges] | is_turned))
 
 
 def _rim_of_crossed_cells(

@@ -29,8 +29,11 @@ def jumps(problem: Problem) -> Jumps:
 
     is_crossed = np.zeros(len(mesh.cells), dtype=bool)
     for pieces in [*problem.springs.lines.values(), *(line for _, line in problem.loading.lines)]:
-        is_barrier[_parting_edges(mesh, pieces)] = True
-        is_crossed[pieces.cells[pieces.edges(mesh) < 0]] = True
+        along = pieces.edges(mesh)
+        is_barrier[along[along >= 0]] = True
+        is_crossed[pieces.cells[along < 0]] = True
+        if np.any(along < 0) and not problem.space.is_high_order:
+            is_barrier[_parting_edges(mesh, pieces)] = True
     return Jumps(is_barrier & (right >= 0), is_crossed, problem.held_edges("w"))
 
 

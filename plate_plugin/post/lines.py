@@ -1,13 +1,15 @@
-"""Diagrams along lines, and the forces along ribs."""
+"""Diagrams along lines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, length
-from plate_plugin.problem.ribs import RibForces, RibLine
-from plate_plugin.solvers.state import State
+from plate_plugin.arrays import Floats, Ints, length, ranks
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.polynomials import legendre
+
+_STEPS = 200  # to the span
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,42 +33,17 @@ def diagram(points: Floats, values: dict[str, Floats]) -> Diagram:
     return Diagram(points, np.column_stack([ends - lengths, ends]), values)
 
 
-def rib_diagram(state: State, ribs: Sequence[RibLine]) -> Diagram:
-    """N, V, M and T along ribs that share a name, one after the other."""
-    forces = [rib_forces(state, rib) for rib in ribs]
-    ends = ribs[0].plate.mesh.points[np.concatenate([rib.pairs for rib in ribs])]
-    return diagram(ends, {n: np.concatenate([getattr(own, n) for own in forces]) for n in "NVMT"})
+def polynomial_diagram(mesh: PlateMesh, pairs: Ints, modes: Mapping[str, Floats]) -> Diagram:
+    """Of values given in Legendre's basis (edge, mode), in steps that show their shape."""
+    lengths = length(np.diff(mesh.points[pairs], axis=1)[:, 0])
+    is_linear = max(own.shape[1] for own in modes.values()) <= 2 and mesh.curves is None
+    steps = np.ceil(lengths * (0 if is_linear else _STEPS / mesh.span)).clip(1).astype(int)
+    edge = np.arange(len(pairs)).repeat(steps)
+    fractions = (ranks(steps)[:, None] + [0, 1]) / steps[edge, None]
+    values = {name: values_along(own[edge], fractions) for name, own in modes.items()}
+    return diagram(mesh.points_along(pairs[edge], fractions), values)
 
 
-def rib_forces(state: State, rib: RibLine) -> RibForces:
-    """The forces at both ends of each segment."""
-    lengths = length(np.diff(rib.plate.mesh.points[rib.pairs], axis=1)[:, 0])
-    forces = rib.forces(state.dofs, state.temperatures)
-    names = "VT" if rib.is_thin else "NVMT"
-    return forces._replace(
-        **{n: _from_means(getattr(forces, n), lengths, rib.pairs) for n in names}
-    )
-
-
-def rate_along(ends: Floats, lengths: Floats, pairs: Ints) -> Floats:
-    """The derivative, at both ends of each segment, of values given there."""
-    return _from_means(np.diff(ends).repeat(2, axis=1) / lengths[:, None], lengths, pairs)
-
-
-def _from_means(ends: Floats, lengths: Floats, pairs: Ints) -> Floats:
-    """End values from the straightest parabola through three segments' means that includes its own.
-
-    That parabola keeps clear of a jump or a kink, as at a column, where it can.
-    """
-    means, middles = ends.mean(axis=1), np.cumsum(lengths) - lengths / 2
-    slopes = np.where(pairs[:-1, 1] == pairs[1:, 0], np.diff(means) / np.diff(middles), np.nan)
-    bends = np.diff(slopes) / (middles[2:] - middles[:-2])
-    if not len(bends):
-        return ends
-    every = np.arange(len(means))
-    starts: Ints = np.clip(every[:, None] - np.array([1, 2, 0]), 0, len(bends) - 1)
-    first = starts[every, np.argmin(np.nan_to_num(abs(bends[starts]), nan=np.inf), axis=1)]
-    slope = slopes[first] + bends[first] * (2 * middles - middles[first] - middles[first + 1])
-    mean_of_ends = means + bends[first] * lengths**2 / 6
-    rebuilt = mean_of_ends[:, None] + np.outer(slope * lengths, [-0.5, 0.5])
-    return np.where(np.isnan(rebuilt), ends, rebuilt)
+def values_along(modes: Floats, fractions: Floats) -> Floats:
+    """Values (edge, point) from their coefficients (edge, mode)."""
+    return (legendre(fractions, modes.shape[1]) @ modes[:, :, None])[..., 0]

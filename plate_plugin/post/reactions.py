@@ -1,6 +1,7 @@
 """The forces of the supports, sorted by the names that the model gives them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +11,13 @@ from scipy import sparse
 from plate_plugin.arrays import Floats, Ints, first_appearances, length
 from plate_plugin.errors import as_point
 from plate_plugin.fem.assembly import sparse_rows
-from plate_plugin.post.lines import Diagram, diagram
+from plate_plugin.fem.quadrature import gauss
+from plate_plugin.mesh.subdivision import Subdivision
+from plate_plugin.model.supports import Spring
+from plate_plugin.polynomials import legendre
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.post.lines import Diagram, diagram, polynomial_diagram
+from plate_plugin.post.shared_corners import shared_corners
 from plate_plugin.problem.dirichlet import NO_SUPPORT
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.rigid import moved
@@ -39,6 +46,23 @@ class Reaction:
     nodes: Ints = field(default_factory=lambda: np.empty(0, dtype=int), repr=False)
     nodal: Floats = field(default_factory=lambda: np.empty((0, 5)), repr=False)
 
+    def on_base(self, cells: Subdivision) -> "Reaction":
+        """With the forces on nodes that refinement has added shared among the user's."""
+        if cells.is_whole:
+            return self
+        weights = cells.weights[self.nodes]
+        nodes = np.unique(weights.indices).astype(int)
+        return replace(self, nodes=nodes, nodal=weights[:, nodes].T @ self.nodal)
+
+
+def total_of(reactions: Collection[Reaction]) -> Reaction:
+    """Their sum, about the origin."""
+    forces = np.array([(r.fx, r.fy, r.fz) for r in reactions])
+    arms = np.array([(*r.at, 0) for r in reactions])
+    moments = np.array([(r.mx, r.my, r.mz) for r in reactions]) + np.cross(arms, forces)
+    fx, fy, fz, mx, my, mz = np.hstack([forces, moments]).sum(axis=0).tolist()
+    return Reaction(fx, fy, fz, mx, my, mz, at=(0.0, 0.0))
+
 
 class Extent(NamedTuple):
     """Where the supports of one name lie."""
@@ -53,7 +77,7 @@ class Extent(NamedTuple):
 class Supports:
     """The linear maps from a state to its reactions. Each constraint and spring is a row."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, landmarks: Callable[[], Landmarks]) -> None:
         self._problem, model, springs = problem, problem.model, problem.springs
         rows = sparse.vstack([problem.constraints.rows.matrix, springs.matrix], format="csr")
         rows.eliminate_zeros()
@@ -80,6 +104,10 @@ class Supports:
             self._nodal.append(sparse.csr_array((shares.data[own], where), size))
             is_columns = all(_is_on_nodes(problem, owner) for owner in owners.tolist())
             self.extents.append(Extent(name, centre, pairs, nodes, is_columns))
+        lines = [extent.pairs for extent in self.extents]
+        is_shared = problem.space.is_high_order and sum(map(bool, map(len, lines))) > 1
+        self.corners = list(shared_corners(problem, landmarks(), lines)) if is_shared else []
+        self._rows = rows
 
     @cached_property
     def carrying_nodes(self) -> list[Ints]:
@@ -97,10 +125,18 @@ class Supports:
         np.add.at(totals, self._name_of_row, self._row_resultants * forces[:, None])
         for foundation, rows in zip(problem.foundations, self._of_foundations, strict=True):
             totals[self._name_of_owner[foundation.owner]] -= rows @ state.dofs[:, 0]
-        return {
-            extent.name: self._reaction(extent, total, (to_nodes @ forces).reshape(-1, 5))
-            for extent, total, to_nodes in zip(self.extents, totals, self._nodal, strict=False)
-        }
+        nodals = [(own @ forces).reshape(-1, 5) for own in self._nodal]
+        for node, names, motions in self.corners:
+            pooled = (self._name_of_row == names[:, None]) * forces @ (self._rows @ motions)
+            arm = problem.centre - problem.mesh.points[node]
+            for name, gain in zip(names, pooled.mean(axis=0) - pooled, strict=True):
+                totals[name] += moved(np.array([0, 0, *gain, 0]), arm)
+                nodals[name][np.searchsorted(self.extents[name].nodes, node), 2:] += gain
+        found = {}
+        for index, (extent, nodal) in enumerate(zip(self.extents, nodals, strict=True)):
+            along = self._along(index, state, nodal)
+            found[extent.name] = self._reaction(extent, totals[index], nodal, along)
+        return found
 
     def _nodal_shares(self, rows: sparse.csr_array) -> sparse.csr_array:
         """What a unit force of each row puts on the nodes: (row, 5 node + component)."""
@@ -109,15 +145,54 @@ class Supports:
         dofs = np.column_stack([space.dof_map.number(name, nodes) for name, _ in _NODAL])
         signs = np.array([sign for _, sign in _NODAL], dtype=float)
         picking = sparse_rows(dofs.reshape(-1, 1), np.tile(signs, len(nodes))[:, None], space.size)
-        return sparse.csr_array(rows @ picking.T)
+        # The moment that works on an edge's own dofs goes half to each of its nodes.
+        turning = self._problem.motions[:, [3, 4]].tocoo()
+        edges = space.dof_map.entity_of_dof[turning.row] - len(nodes)
+        own = np.flatnonzero(edges >= 0)
+        places = 5 * space.mesh.edges[edges[own]] + 3 + turning.col[own, None]
+        halves = turning.data[own].repeat(2) / 2, (places.ravel(), turning.row[own].repeat(2))
+        return sparse.csr_array(rows @ (picking + sparse.csr_array(halves, picking.shape)).T)
 
-    def _reaction(self, extent: Extent, total: Floats, nodal: Floats) -> Reaction:
-        problem, along = self._problem, None
-        if len(extent.pairs):
-            points = problem.mesh.points[extent.pairs]
-            ends = np.searchsorted(extent.nodes, extent.pairs)
+    def _along(self, index: int, state: State, nodal: Floats) -> Diagram | None:
+        """The force per length: the multipliers' own polynomials, or else the nodes' shares."""
+        problem, (_, _, pairs, nodes, _) = self._problem, self.extents[index]
+        mesh, rows = problem.mesh, problem.constraints.rows
+        if not len(pairs):
+            return None
+        if not problem.space.is_high_order:
+            ends, points = np.searchsorted(nodes, pairs), mesh.points[pairs]
             shares = np.bincount(ends.ravel(), length(points[:, 1] - points[:, 0]).repeat(2) / 2)
-            along = diagram(points, {"fz": nodal[ends, 2] / shares[ends]})
+            return diagram(points, {"fz": nodal[ends, 2] / shares[ends]})
+        assert rows.modes is not None
+        edges, count = mesh.find_edges(pairs), problem.space.element.order + 1
+        own = np.flatnonzero((self._name_of_row[: len(rows.modes)] == index) & (rows.modes >= 0))
+        modes, (t, weights) = np.zeros((len(mesh.edges), count)), gauss(count)
+        np.add.at(
+            modes, (rows.entities[own] - len(mesh.points), rows.modes[own]), state.multipliers[own]
+        )
+        modes = modes[edges] * np.where(mesh.edges[edges, :1] == pairs[:, :1], 1, -1) ** np.arange(
+            count
+        )
+        values = modes @ legendre(t, count).T / length(mesh.tangents_along(pairs, t))
+        for owner, pieces in problem.springs.lines.items():
+            if self._name_of_owner[owner] == index and isinstance(
+                spring := problem.model.supports[owner], Spring
+            ):
+                on = np.isin(edges, pieces.edges(mesh))
+                cells, points = (
+                    mesh.edge_cells[edges[on], 0].repeat(count),
+                    mesh.points_along(pairs[on], t).reshape(-1, 2),
+                )
+                if on.any():
+                    values[on] -= spring.kz * problem.space.at_points(
+                        ["deflection"], cells, points, state.dofs
+                    ).reshape(-1, count)
+        return polynomial_diagram(mesh, pairs, {"fz": values * weights @ legendre(t, count)})
+
+    def _reaction(
+        self, extent: Extent, total: Floats, nodal: Floats, along: Diagram | None
+    ) -> Reaction:
+        problem = self._problem
         columns: tuple[Reaction, ...] = ()
         if extent.is_columns and len(extent.nodes) > 1:
             places = problem.mesh.points[extent.nodes].tolist()

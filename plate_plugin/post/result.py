@@ -1,6 +1,7 @@
 """The results of a static analysis."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -8,14 +9,15 @@ from numpy.typing import ArrayLike
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark, sentences
+from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.hooks import Displayed
 from plate_plugin.post.case import CaseResult, find_gauges
-from plate_plugin.post.checks import check_results
+from plate_plugin.post.checks import check_places, check_theory
 from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.post.misses import Miss, misses_of, unresolved
 from plate_plugin.post.response import Response
-from plate_plugin.problem.problem import Problem
-from plate_plugin.solvers.state import State
 
 
 class Result(Displayed):
@@ -25,15 +27,38 @@ class Result(Displayed):
     a twin for each further side of a line where results jump.
     """
 
-    def __init__(self, problem: Problem, states: Mapping[str, State]) -> None:
-        self.problem, self.model, self.mesh = problem, problem.model, problem.mesh
+    def __init__(self, evaluator: Evaluator, remarks: Sequence[Diagnostic] = ()) -> None:
+        self._evaluator, self._remarks, self._stop = evaluator, tuple(remarks), Stop.FIXED
+        self.problem = problem = evaluator.problem
+        self.model, self.mesh = problem.model, problem.plate.cells.base
         self.theory, self.element = problem.model.chosen_theory, problem.plate.element
         self.unknowns = problem.unknowns
-        self._evaluator = evaluator = Evaluator(problem, states)
+        self.order = problem.space.element.order if problem.space.is_high_order else None
         gauges = find_gauges(evaluator)
-        self.cases = {
-            name: CaseResult(Response(evaluator, state), gauges) for name, state in states.items()
-        }
+        self._responses = [Response(evaluator, state) for state in evaluator.states.values()]
+        self.cases = {own.state.name: CaseResult(own, gauges) for own in self._responses}
+
+    def stopped(self, stop: Stop) -> "Result":
+        """The same results, knowing why no more was done for those that miss their tolerance."""
+        result = copy(self)
+        result._stop = stop
+        return result
+
+    @property
+    def landmarks(self) -> Landmarks:
+        return self._evaluator.landmarks
+
+    @cached_property
+    def misses(self) -> list[Miss]:
+        """The values whose errors exceed the model's tolerance."""
+        return [
+            miss for case in self.cases.values() for miss in misses_of(case, self.model.tolerance)
+        ]
+
+    @cached_property
+    def companion(self) -> "Result | None":
+        """The same at another order, where errors are estimated from that."""
+        return Result(self._evaluator.companion) if self._evaluator.companion else None
 
     def __repr__(self) -> str:
         return (
@@ -60,30 +85,38 @@ class Result(Displayed):
 
     @property
     def points(self) -> Floats:
-        return self._evaluator.sheet.points
+        return self._evaluator.base_sheet[0].points
 
     @property
     def nodes(self) -> Ints:
         """The mesh's node at each of `points`."""
-        return self._evaluator.sheet.nodes
+        return self._evaluator.base_sheet[0].nodes
 
     @property
     def cells(self) -> Ints:
         """Each cell's corners among `points` (cell, 4); a triangle repeats its first."""
-        return self._evaluator.sheet.cells
+        return self._evaluator.base_sheet[0].cells
 
     @property
     def section_of_cell(self) -> Ints:
         """Each cell's index in `model.sections`."""
-        return self.problem.plate.model_sections
+        return self.problem.plate.base_sections
 
-    @cached_property
+    @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """The warnings as typed values."""
+        if not self.misses:
+            return (*self._remarks, *self._findings)
+        missed = unresolved(self.misses, self.model.tolerance, self._stop, len(self.cases) > 1)
+        return (*self._remarks, missed, *self._findings)
+
+    @cached_property
+    def _findings(self) -> tuple[Diagnostic, ...]:
         return (
             *self.problem.warnings(is_loaded=True),
             *map(Remark, self.model.warnings()),
-            *check_results(list(self.cases.values())),
+            *check_theory(list(zip(self.cases.values(), self._responses, strict=True))),
+            *check_places(list(self.cases.values())),
         )
 
     @property

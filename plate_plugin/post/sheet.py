@@ -8,6 +8,7 @@ from scipy import sparse
 
 from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.mesh.topology import components
 
 
@@ -40,6 +41,12 @@ class Sheet:
         count = len(self.cells)
         where = self.cells.ravel(), np.arange(count).repeat(4)
         return sparse.csr_array((np.ones(4 * count, dtype=bool), where), (len(self.nodes), count))
+
+    @cached_property
+    def smoothing(self) -> sparse.csr_array:
+        """From values in the cells to their means at the vertices, and those back to the cells."""
+        at_vertices = self.incidence / self.incidence.sum(axis=1)[:, None]
+        return sparse.csr_array((self.incidence / self.incidence.sum(axis=0)).T @ at_vertices)
 
     @cached_property
     def areas(self) -> Floats:
@@ -85,3 +92,25 @@ def slit(mesh: PlateMesh, is_barrier: Bools) -> Sheet:
     cells[corners] = vertex_of_fan[fan_of_corner]
     nodes = np.concatenate([np.arange(count), node_of_fan[is_extra]])
     return Sheet(mesh, cells.reshape(-1, 4), nodes, is_on_edge[nodes])
+
+
+def base_sheet(cells: Subdivision, sheet: Sheet, is_barrier: Bools) -> tuple[Sheet, Ints]:
+    """The base mesh slit where the finer one is, and the vertex of that at each of its own."""
+    if cells.is_whole:
+        return sheet, np.arange(len(sheet.nodes))
+    base, mesh = cells.base, cells.mesh
+
+    def keys(cell_pairs: Ints) -> Ints:
+        low, high = np.sort(cell_pairs, axis=1).T
+        keys: Ints = low * (len(base.cells) + 1) + high
+        return keys
+
+    own = slit(
+        base, np.isin(keys(base.edge_cells), keys(cells.parents[mesh.edge_cells[is_barrier]]))
+    )
+    cell, corner = np.nonzero(mesh.cells < len(base.points))
+    parent = cells.parents[cell]
+    place = np.argmax(base.cells[parent] == mesh.cells[cell, corner, None], axis=1)
+    vertices = np.empty(len(own.nodes), dtype=int)
+    vertices[own.cells[parent, place]] = sheet.cells[cell, corner]
+    return own, vertices

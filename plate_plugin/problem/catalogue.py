@@ -9,6 +9,8 @@ from plate_plugin.elements.bfs import Bfs
 from plate_plugin.elements.differences import difference_space, refusal
 from plate_plugin.elements.dkm import Dkm
 from plate_plugin.elements.hoff import BfsSandwich, DkmSandwich
+from plate_plugin.elements.hp import hp_element
+from plate_plugin.elements.hp_space import HpSpace
 from plate_plugin.elements.membrane import WithMembrane
 from plate_plugin.elements.protocol import Element
 from plate_plugin.elements.space import Space
@@ -30,6 +32,7 @@ class Needs(NamedTuple):
     section_of_cell: Ints
     rib_nodes: Ints
     has_membrane: bool
+    order: int
 
     @property
     def has_core(self) -> bool:
@@ -103,9 +106,16 @@ def _differences(needs: Needs) -> Space:
     return space
 
 
+def _hp(needs: Needs) -> Space:
+    has_shear = any(law.flexibility is not None for law in needs.laws)
+    element = hp_element(needs.order, has_shear, needs.has_core, needs.has_membrane)
+    return HpSpace(needs.mesh, [element] * len(needs.laws), needs.section_of_cell, needs.rib_nodes)
+
+
 _CATALOGUE: dict[ElementName, tuple[tuple[Theory, ...], Callable[[Needs], Space]]] = {
     "acm": (("kirchhoff",), _acm),
     "bfs": (("kirchhoff", "hoff"), _bfs),
     "dkm": (("kirchhoff", "mindlin", "hoff"), _dkm),
+    "hp": (("kirchhoff", "mindlin", "hoff"), _hp),
     "fd": (("kirchhoff", "hoff"), _differences),
 }

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import sparse
 
-from plate_plugin.arrays import Bools, Floats, Ints, dot
+from plate_plugin.arrays import Bools, Floats, Ints, dot, unit
 from plate_plugin.elements.protocol import (
     ACROSS,
     ALONG,
@@ -21,13 +22,14 @@ from plate_plugin.elements.protocol import (
 )
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.fem.assembly import sparse_rows
-from plate_plugin.fem.constraints import ConstraintRows
+from plate_plugin.fem.constraints import NO_ENTITY, ConstraintRows
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.mesh.turns import edge_tangents, smoothed
 from plate_plugin.model.model import labelled
 from plate_plugin.model.supports import Support
 from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import Plate
+from plate_plugin.problem.point_moments import mean_rows
 
 NO_SUPPORT = -1
 
@@ -59,6 +61,8 @@ def dirichlet_rows(plate: Plate, places: Sequence[Sequence[Group]]) -> tuple[Con
                     builder.hold_edges(owner, support, support_edges(plate.mesh, group))
                 else:
                     builder.hold_points(owner, support, group.members)
+                if group.dim == 2:
+                    builder.hold_cells(owner, support, group.members)
     if plate.space.has_core:
         builder.lock_solid_cores()
     return builder.finished()
@@ -94,6 +98,14 @@ class _Builder:
                 self._hold_dofs(owner, nodes, DRILL)
         held = self._held(names - _EDGE_ONLY)
         self._hold_nodes(owner, nodes, nodes, np.zeros((len(nodes), 2)), held)
+        space = self.plate.space
+        points = space.mesh.points[nodes[space.dof_map.number(TILT[0], nodes) < 0]]
+        for vector in sorted(held.keys() - {"deflection", "displacement"}) if len(points) else ():
+            for component in held[vector]:
+                matrix = mean_rows(self.plate, vector, points, component.on(points))
+                matrix = sparse.csr_array(matrix / abs(matrix).max(axis=1).toarray().reshape(-1, 1))
+                rows = ConstraintRows(matrix, np.full(len(points), NO_ENTITY))
+                self.rows.append((rows, np.full(len(points), owner)))
 
     def hold_edges(self, owner: int, support: Support, edges: Ints) -> None:
         mesh, space = self.plate.mesh, self.plate.space
@@ -102,7 +114,8 @@ class _Builder:
         is_hard = "tangent_slip" in support.conditions or space.element.needs_slope_along_walls
         if "deflection" in held and is_hard:
             held["tilt"] = [ALONG, *(other for other in held.get("tilt", ()) if other != ALONG)]
-        self._hold_nodes(owner, ends.ravel(), ends[:, ::-1].ravel(), tangents.repeat(2, 0), held)
+        at_ends = unit(mesh.tangents_along(ends, np.array([0.0, 1.0]))).reshape(-1, 2)
+        self._hold_nodes(owner, ends.ravel(), ends[:, ::-1].ravel(), at_ends, held)
         # What is held across an edge has no rate along it either.
         rates: dict[Field, str] = {"tilt": TWIST, "displacement": DRILL}
         for vector, name in rates.items():
@@ -116,13 +129,19 @@ class _Builder:
             for rows in space.element.edge_constraints(space, chosen, own) if len(chosen) else ():
                 self.rows.append((rows, np.full(len(rows.entities), owner)))
 
+    def hold_cells(self, owner: int, support: Support, cells: Ints) -> None:
+        """The displacements inside cells whose edges are held."""
+        inside, held = self.plate.space.dof_map.cell_entities(cells), support.conditions
+        for name in sorted({"w", *MEMBRANE} & held):
+            self._hold_dofs(owner, inside, name)
+
     def lock_solid_cores(self) -> None:
         """A section that is no sandwich has no core to shear, which also binds its neighbours."""
         dof_map, mesh = self.plate.space.dof_map, self.plate.mesh
         cells = np.flatnonzero(~self._has_core(np.arange(len(mesh.cells))))
         edges = dof_map.edge_entities(np.setdiff1d(mesh.cell_edges[cells], [-1]))
         entities = np.concatenate([mesh.cells[cells].ravel(), edges, dof_map.cell_entities(cells)])
-        for name in CORE:
+        for name in self.plate.space.element.core_names:
             self._hold_dofs(NO_SUPPORT, entities, name)
 
     def finished(self) -> tuple[ConstraintRows, Ints]:

@@ -13,8 +13,9 @@ from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.mesh.locate import cells_at
 from plate_plugin.model.model import labelled
 from plate_plugin.model.supports import Foundation, Spring
-from plate_plugin.problem.places import Finder, Found, Pieces
+from plate_plugin.problem.places import Finder, Found, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
+from plate_plugin.problem.point_moments import mean_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,33 +62,34 @@ def springs(plate: Plate) -> Springs:
     points: dict[int, Floats] = {}
     # By field: owners, cells, points, the direction of each spring, and its stiffness.
     found: dict[Field, list[tuple[Ints, Ints, Floats, Floats, Floats]]] = {}
+    matrices = [sparse.csr_array((0, plate.space.size))]
+    stiffnesses, owners = [np.empty(0)], [np.empty(0, dtype=int)]
 
-    def add(cells: Ints, where: Floats, weights: Floats, tilts: list[Floats]) -> None:
-        assert isinstance(support, Spring)
-        kinds: list[tuple[Field, Floats, float]] = [("deflection", np.ones(1), support.kz)]
-        kinds += [(plate.loaded_tilt, direction, support.kr) for direction in tilts]
-        for field, direction, k in kinds:
-            if k:
-                directions = np.broadcast_to(direction, (len(cells), direction.shape[-1]))
-                rows = np.full(len(cells), owner), cells, where, directions, k * weights
-                found.setdefault(field, []).append(rows)
+    def add(field: Field, rule: Quadrature, directions: Floats, k: float) -> None:
+        if k:
+            rows = np.full(len(rule.cells), owner), *rule[:2], directions, k * rule.weights
+            found.setdefault(field, []).append(rows)
 
     for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
         if not isinstance(support, Spring):
             continue
         with blaming(label):
             if finder.dimension(support) == 1:
-                lines[owner] = finder.pieces(support)
-                rule, along = lines[owner].quadrature(plate.space.element.degrees.piece)
-                add(*rule, [turned_left(along)])
-                continue
-            where = finder.points(support.on) if support.on is not None else np.array([support.at])
-            cells = cells_at(mesh, where)
-            points[owner] = where
-            add(cells, where, np.ones(len(cells)), list(np.eye(2)))
+                pieces = finder.pieces(support)
+                lines[owner] = pieces.snapped(mesh) if support.kr else pieces
+                rule, along = lines[owner].quadrature(plate.space.element)
+                add(plate.loaded_tilt, rule, turned_left(along), support.kr)
+            else:
+                where = np.array([support.at]) if support.on is None else finder.points(support.on)
+                rule = Quadrature(cells_at(mesh, where), where, np.ones(len(where)))
+                points[owner] = where
+                if support.kr:
+                    axes = np.tile(np.eye(2), (len(where), 1))
+                    matrices.append(mean_rows(plate, plate.loaded_tilt, where.repeat(2, 0), axes))
+                    stiffnesses.append(np.full(len(axes), support.kr))
+                    owners.append(np.full(len(axes), owner))
+            add("deflection", rule, np.ones((len(rule.cells), 1)), support.kz)
 
-    matrices = [sparse.csr_array((0, plate.space.size))]
-    stiffnesses, owners = [np.empty(0)], [np.empty(0, dtype=int)]
     for field, parts in found.items():
         owned, cells, where, directions, k = map(np.concatenate, zip(*parts, strict=True))
         matrices.append(plate.space.rows(field, cells, where, directions))

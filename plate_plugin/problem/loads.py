@@ -18,6 +18,7 @@ from plate_plugin.model.loads import Force, LineLoad, PointLoad, Pressure, SelfW
 from plate_plugin.model.model import labelled
 from plate_plugin.problem.places import Finder, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
+from plate_plugin.problem.point_moments import spread, tilt_rows
 from plate_plugin.problem.ribs import RibLine
 
 _NO_DIRECTION = np.zeros(2)
@@ -76,14 +77,13 @@ def consistent_forces(plate: Plate, loads: Sequence[Loads]) -> Floats:
     """f = ∫ Nᵀ p dA + Σ Nᵀ P: (dof, case)."""
     space = plate.space
     forces = np.zeros((space.size, len(loads)))
-    spread = {case: own.pressures for case, own in enumerate(loads) if own.pressures is not None}
-    if spread:
-        forces[:, list(spread)] = _of_pressures(plate, list(spread.values()))
+    on_cells = {case: own.pressures for case, own in enumerate(loads) if own.pressures is not None}
+    if on_cells:
+        forces[:, list(on_cells)] = _of_pressures(plate, list(on_cells.values()))
     cells, points, actions, _ = Concentrated.joined([own.concentrated for own in loads])
     cases = np.repeat(np.arange(len(loads)), [len(own.concentrated.cells) for own in loads])
     kinds: list[tuple[Field, Floats]] = [
         ("deflection", actions[:, :1]),
-        (plate.loaded_tilt, actions[:, 1:3]),
         ("displacement", actions[:, 3:]),
     ]
     for name, action in kinds:
@@ -91,6 +91,9 @@ def consistent_forces(plate: Plate, loads: Sequence[Loads]) -> Floats:
         for run, dofs, operator in space.point_operators([name], cells[acts], points[acts]):
             work = dofs.signed(np.einsum("pc,pcf->pf", action[acts[run]], operator))
             np.add.at(forces, (dofs.numbers, cases[acts[run], None]), work)
+    if len(acts := np.flatnonzero(actions[:, 1:3].any(axis=1))):
+        rows = tilt_rows(plate, plate.loaded_tilt, cells[acts], points[acts], actions[acts, 1:3])
+        forces += rows.T @ np.eye(len(loads))[cases[acts]]
     return forces
 
 
@@ -156,14 +159,17 @@ class _Layout:
         return Loads({case: 1.0}, self._pressures, Concentrated.joined(self._parts), temperatures)
 
     def add_points(self, cells: Ints, points: Floats, load: PointLoad) -> None:
-        if (actions := _actions(load)).any():
-            self._parts.append(
-                Concentrated(cells, points, actions.repeat(len(cells), 0), 0 * points)
-            )
+        forces, moments = _actions(load) * [1, 0, 0, 1, 1], _actions(load) * [0, 1, 1, 0, 0]
+        if forces.any():
+            self._add_sampled(Quadrature(cells, points, np.ones(len(cells))), forces)
+        if moments.any():
+            self._add_sampled(spread(self._plate, cells, points)[0], moments)
+        if forces.any() or moments.any():
             self.points.append(points)
 
     def add_line(self, pieces: Pieces, intensities: Floats) -> None:
-        rule, along = pieces.quadrature(self._degree)
+        pieces = pieces.snapped(self._plate.mesh) if intensities[:, 1:3].any() else pieces
+        rule, along = pieces.quadrature(self._plate.space.element)
         self._add_sampled(rule, intensities, along)
 
     def add_spread(self, load: Pressure | SelfWeight, cover: Cover) -> None:
@@ -196,7 +202,9 @@ class _Layout:
             # A rib between two regions gives half of its weight to each.
             share = self._finder.shares(cover)[rib.cells_beside].mean(axis=1)
             if share.any():
-                rule, along = self._finder.along_edges(rib.pairs).quadrature(self._degree)
+                rule, along = self._finder.along_edges(rib.pairs).quadrature(
+                    self._plate.space.element
+                )
                 mass, leftwards = rib.mass_moments[:2]
                 actions = np.insert(-leftwards * turned_left(along), 0, mass, axis=1)
                 shares = share.repeat(len(along) // len(share))

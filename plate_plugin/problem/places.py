@@ -19,14 +19,17 @@ from plate_plugin.arrays import (
 )
 from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark
 from plate_plugin.diagnostics.of_model import AreaOffPlate, LineOffPlate, PolygonCutsCells
+from plate_plugin.elements.protocol import Element
 from plate_plugin.errors import InputError, position
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
 from plate_plugin.mesh.groups import with_own_points, with_traced_parts
-from plate_plugin.mesh.locate import nearest_nodes
+from plate_plugin.mesh.locate import foot_on_segments, nearest_nodes
 from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
 from plate_plugin.model.places import Placed
+from plate_plugin.polynomials import legendre, lobatto
 from plate_plugin.sections import Section
 from plate_plugin.spec import GroupKeys, Point, Polygon, Polyline
 
@@ -56,20 +59,42 @@ class Quadrature(NamedTuple):
 
 
 class Pieces(NamedTuple):
-    """Straight pieces of a line, each within one cell."""
+    """Pieces of a line, each within one cell."""
 
     cells: Ints
     start: Floats
     end: Floats
+    bulges: Floats | None = None  # of pieces that are whole curved edges
 
-    def quadrature(self, degree: int) -> tuple[Quadrature, Floats]:
-        """A rule of this degree along the pieces, and the direction at its points."""
-        fractions, weights = gauss(degree // 2 + 1)
-        vectors = self.end - self.start
-        points = self.start[:, None] + fractions[:, None] * vectors[:, None]
-        lengths = np.outer(length(vectors), weights)
-        rule = Quadrature(self.cells.repeat(len(weights)), points.reshape(-1, 2), lengths.ravel())
-        return rule, np.repeat(unit(vectors), len(weights), axis=0)
+    def quadrature(self, element: Element) -> tuple[Quadrature, Floats]:
+        """A rule exact for the element's w along the pieces, and the direction at its points."""
+        fractions, weights = gauss(element.degrees.piece // 2 + 1)
+        vectors = (self.end - self.start)[:, None].repeat(len(weights), axis=1)
+        points = self.start[:, None] + fractions[:, None] * vectors
+        if self.bulges is not None:
+            bulges = self.bulges[:, : element.order - 1]
+            points += lobatto(fractions, element.order - 1) @ bulges
+            vectors += legendre(fractions, element.order)[:, 1:] @ bulges
+        lengths = (length(vectors) * weights).ravel()
+        rule = Quadrature(self.cells.repeat(len(weights)), points.reshape(-1, 2), lengths)
+        return rule, unit(vectors).reshape(-1, 2)
+
+    def snapped(self, mesh: PlateMesh) -> "Pieces":
+        """With those that lie along an edge exactly on it, where a moment finds its rotation."""
+        if self.bulges is not None:
+            return self
+        edges = self.edges(mesh)
+        first, last = mesh.points[mesh.edges[edges].T]
+        start, end = (
+            np.where(
+                edges[:, None] < 0,
+                own,
+                first + foot_on_segments(own, first, last)[0][:, None] * (last - first),
+            )
+            for own in (self.start, self.end)
+        )
+        stays = length(end - start) > 0
+        return Pieces(self.cells[stays], start[stays], end[stays])
 
     def edges(self, mesh: PlateMesh) -> Ints:
         """The mesh edge that each piece lies along, or -1 where it crosses its cell."""
@@ -140,7 +165,8 @@ class Finder:
 
     def along_edges(self, pairs: Ints) -> Pieces:
         start, end = self.mesh.points[pairs.T]
-        return Pieces(self.mesh.edge_cells[self.edges(pairs), 0], start, end)
+        bulges = None if self.mesh.curves is None else self.mesh.bulges_along(pairs)
+        return Pieces(self.mesh.edge_cells[self.edges(pairs), 0], start, end, bulges)
 
     def _require_whole(self, line: Polyline, length_found: float) -> None:
         total = path_length(np.array(line))
@@ -185,15 +211,22 @@ class Finder:
 
     def area_rule(self, cover: Cover, degree: int, *, with_whole: bool) -> Quadrature:
         """A rule over the cut cells of `cover`, and if asked over the whole ones too."""
-        cells, triangles = cover.cells, cover.triangles
-        if with_whole:
-            quads = cover.whole[~self.mesh.is_triangle[cover.whole]]
-            halves = [self.mesh.corners[cover.whole, :3], self.mesh.corners[quads][:, [2, 3, 0]]]
-            cells = np.concatenate([cells, cover.whole, quads])
-            triangles = np.concatenate([triangles, *halves])
-        natural, weights = TRIANGLE.rule(degree)
+        mesh, (natural, weights) = self.mesh, TRIANGLE.rule(degree)
+        whole = cover.whole if with_whole else cover.whole[:0]
+        curved, whole = whole[mesh.is_curved[whole]], whole[~mesh.is_curved[whole]]
+        quads = whole[~mesh.is_triangle[whole]]
+        halves = [mesh.corners[whole, :3], mesh.corners[quads][:, [2, 3, 0]]]
+        triangles = np.concatenate([cover.triangles, *halves])
         points = TRIANGLE.linear(natural)[:, 0] @ triangles
         areas = np.outer(2 * triangle_areas(triangles), weights)
+        if len(curved):
+            bulges = mesh.bulges_of(curved)[:, :3]
+            at = CellMapping(TRIANGLE, mesh.corners[curved, :3], natural[None], bulges)
+            points, areas = (
+                np.vstack([points, at.positions]),
+                np.vstack([areas, at.jacobian * weights]),
+            )
+        cells = np.concatenate([cover.cells, whole, quads, curved])
         return Quadrature(np.repeat(cells, len(weights)), points.reshape(-1, 2), areas.ravel())
 
     def _named(self, keys: GroupKeys, dims: tuple[int, ...]) -> list[Group]:

@@ -1,6 +1,7 @@
 """A model on its mesh: which section each cell has, which element, and which dofs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, blaming, position
 from plate_plugin.mesh.chains import aligned, chained
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.model.loads import Displacement, Force, Temperature
 from plate_plugin.model.model import ElementName, Model, labelled
 from plate_plugin.problem.catalogue import Needs, make_space
@@ -22,6 +24,7 @@ from plate_plugin.sections.law import SectionLaw
 @dataclass(frozen=True, eq=False)
 class Plate:
     model: Model
+    cells: Subdivision  # the mesh that is solved, within the one that results are given on
     element: ElementName
     laws: tuple[SectionLaw, ...]  # of the sections that some cell has
     space: Space
@@ -39,6 +42,12 @@ class Plate:
         return np.array([law.index for law in self.laws])[self.space.section_of_cell]
 
     @property
+    def base_sections(self) -> Ints:
+        """The same at the centre of each cell of the user's mesh."""
+        base = self.cells.base
+        return self.model_sections[self.cells.cells_at(np.arange(len(base.cells)), base.middles)]
+
+    @property
     def loaded_tilt(self) -> Field:
         """What a moment works on: a sandwich's faces take it as a couple of in-plane forces."""
         return "core_tilt" if self.space.has_core else "tilt"
@@ -46,6 +55,13 @@ class Plate:
     @property
     def section_matrices(self) -> list[Floats]:
         return [law.matrix(self.space.strains) for law in self.laws]
+
+    @cached_property
+    def depths(self) -> Floats:
+        """The thickness of each cell, or a hundredth of the span where its section has none."""
+        faces = [law.section.faces or (0, self.mesh.span / 100) for law in self.laws]
+        depths: Floats = np.diff(faces)[self.space.section_of_cell, 0]
+        return depths
 
     def thermal(self, temperatures: Floats | None, cells: Ints, section: int) -> Floats:
         """The thermal resultants (cell, 1, resultant, case) of cells of one section."""
@@ -55,21 +71,24 @@ class Plate:
         return self.laws[section].thermal(changes, self.space.strains).swapaxes(1, 2)[:, None]
 
 
-def discretise(model: Model, mesh: PlateMesh, element: ElementName) -> Plate:
-    finder = Finder(mesh)
-    (laws, section_of_cell), of_sections = _sections(model, finder)
+def discretise(model: Model, cells: Subdivision, element: ElementName, order: int = 0) -> Plate:
+    mesh, finder = cells.mesh, Finder(cells.mesh)
+    (laws, section_of_cell), of_sections = _sections(model, cells)
     temperatures, of_temperatures = _temperatures(model, finder)
     rib_pairs, of_ribs = _rib_pairs(model, finder)
     has_membrane = _needs_membrane(model, laws, section_of_cell, temperatures)
     rib_nodes = np.concatenate([np.empty(0, dtype=int), *rib_pairs], axis=None)
-    space = make_space(element, Needs(model, mesh, laws, section_of_cell, rib_nodes, has_membrane))
+    space = make_space(
+        element, Needs(model, mesh, laws, section_of_cell, rib_nodes, has_membrane, order)
+    )
     for law in laws if has_membrane else ():
         law.require_membrane()
     warnings = (*map(Remark, mesh.warnings), *of_sections, *of_temperatures, *of_ribs)
-    return Plate(model, element, laws, space, rib_pairs, temperatures, warnings)
+    return Plate(model, cells, element, laws, space, rib_pairs, temperatures, warnings)
 
 
-def _sections(model: Model, finder: Finder) -> Found[tuple[tuple[SectionLaw, ...], Ints]]:
+def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw, ...], Ints]]:
+    finder = Finder(cells.mesh)
     if not model.sections:
         raise InputError('the model has no section; add [[sections]], for example type = "solid"')
     owner = np.full(len(finder.mesh.cells), -1)
@@ -77,12 +96,12 @@ def _sections(model: Model, finder: Finder) -> Found[tuple[tuple[SectionLaw, ...
     warnings: tuple[Diagnostic, ...] = ()
     for index, (label, section) in enumerate(labels):
         with blaming(label):
-            cells = finder.cells(section, label)
-        owner[cells.place] = index
-        warnings += cells.warnings
+            found = finder.cells(section, label)
+        owner[found.place] = index
+        warnings += found.warnings
     if np.any(owner < 0):
         raise InputError(
-            f"{np.sum(owner < 0)} cells have no section, one of them at "
+            f"{len(set(cells.parents[owner < 0]))} cells have no section, one of them at "
             f"{position(finder.mesh.centres[np.argmin(owner)])}; start with a section that has no "
             "place, which covers the plate"
         )

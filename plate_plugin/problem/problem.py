@@ -16,6 +16,7 @@ from plate_plugin.fem.assembly import Symmetric, assembled
 from plate_plugin.fem.batches import Batch
 from plate_plugin.fem.constraints import AffineConstraints, eliminate
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.model.model import ElementName, Model, labelled
 from plate_plugin.model.supports import Foundation
 from plate_plugin.problem.dirichlet import dirichlet_rows, support_edges
@@ -23,6 +24,7 @@ from plate_plugin.problem.elastic import Springs, Winkler, foundations, springs
 from plate_plugin.problem.loads import Loading, locate_loads
 from plate_plugin.problem.places import Finder, Found
 from plate_plugin.problem.plate import Plate, discretise
+from plate_plugin.problem.point_moments import spread_restraints, spread_warnings
 from plate_plugin.problem.ribs import RibLine, rib_lines
 from plate_plugin.problem.rigid import FreeMotion, free_motions, rigid_motions
 from plate_plugin.problem.settlements import Settlements, settlements
@@ -80,6 +82,10 @@ class Problem:
             np.sum([own.moduli for own in self.foundations], axis=0) if self.foundations else None
         )
 
+    @cached_property
+    def spread_restraints(self) -> list[tuple[str, Floats]]:
+        return list(spread_restraints(self.plate, self.held_groups, self.springs.points))
+
     def held_edges(self, *conditions: str) -> Bools:
         """Which edges of the mesh have any of these conditions held."""
         is_held = np.zeros(len(self.mesh.edges), dtype=bool)
@@ -95,6 +101,7 @@ class Problem:
         return (
             *self.plate.warnings,
             *self.of_supports,
+            *spread_warnings(self.plate, self.spread_restraints, is_loaded),
             *((*self.loading.warnings, *self.settlements.warnings) if is_loaded else ()),
             *simple_edge_warnings(self.plate, is_simple, self.held_edges("tangent_slip")),
             *(warning for rib in self.ribs for warning in rib.warnings()),
@@ -154,8 +161,8 @@ class Problem:
         return forces + self.elastic_forces(values)
 
 
-def locate(model: Model, mesh: PlateMesh, element: ElementName) -> Problem:
-    plate, finder = discretise(model, mesh, element), Finder(mesh)
+def locate(model: Model, cells: Subdivision, element: ElementName, order: int = 0) -> Problem:
+    plate, finder = discretise(model, cells, element, order), Finder(cells.mesh)
     found: list[Found[list[Group]]] = []
     for label, support in labelled("support", model.supports):
         with blaming(label):

@@ -3,42 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.of_model import EccentricRibOnSandwich
 from plate_plugin.elements.beam import (
     AXIAL,
-    END_DOFS,
     LATERAL,
-    SHEAR,
-    TORSION,
     VERTICAL,
-    BeamSegments,
 )
-from plate_plugin.elements.protocol import MEMBRANE
+from plate_plugin.elements.protocol import Segments
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import transposed_sum
 from plate_plugin.fem.dofs import CellDofs
-from plate_plugin.fem.quadrature import gauss
+from plate_plugin.fem.quadrature import QuadratureRule, gauss
 from plate_plugin.model.model import labelled
+from plate_plugin.polynomials import legendre
 from plate_plugin.problem.plate import Plate
 from plate_plugin.sections import Beam
-
-_ENDS = np.array([0.0, 1.0])
-
-
-class RibForces(NamedTuple):
-    """Forces (segment, end). Of `V`, `T` and a thick rib's others only the mean is sound."""
-
-    N: Floats
-    V: Floats
-    M: Floats  # about the rib's own centroid
-    T: Floats
-    lateral_shear: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +45,9 @@ class RibLine:
         sides = self.plate.mesh.edge_cells[self.edges]
         return np.where(sides < 0, sides[:, :1], sides)
 
-    @cached_property
+    @property
     def dofs(self) -> CellDofs:
-        dof_map = self.plate.space.dof_map
-        ends = [dof_map.number(name, nodes) for nodes in self.pairs.T for name in END_DOFS]
-        bubbles = [dof_map.number(name, dof_map.edge_entities(self.edges)) for name in MEMBRANE]
-        return CellDofs(np.column_stack(ends + bubbles))
+        return self.segments.dofs
 
     @property
     def mass_moments(self) -> tuple[float, float, float, float, float]:
@@ -83,14 +64,14 @@ class RibLine:
 
     def stiffness(self) -> Floats:
         """∫ Bᵀ C B ds, with C the profile's EA, EI, GJ and GA."""
-        strains = self._segments.strains(gauss(2).points)
+        strains = self.segments.strains(self._rule(0).points)
         return self._integral(strains, self._law @ strains)
 
     def internal_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """∫ Bᵀ resultants ds"""
-        points = gauss(2).points
+        points = self._rule(0).points
         resultants = self._resultants(points, values, temperatures)
-        return self._integral(self._segments.strains(points), resultants)
+        return self._integral(self.segments.strains(points), resultants)
 
     def mass(self) -> Floats:
         """∫ ρ |motion of a fibre|² dV"""
@@ -107,43 +88,35 @@ class RibLine:
                 [0, z, -n, 0, nn + zz],
             ]
         )
-        motion = self._segments.motion(gauss(4).points)[:, :, :5]
+        motion = self.segments.motion(self._rule(2).points)[:, :, :5]
         return self._integral(motion, density @ motion)
 
     def axial_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """(segment, point, case) at the points that `geometric_stiffness` uses."""
-        return self._resultants(gauss(3).points, values, temperatures)[:, :, AXIAL]
+        return self._resultants(self._rule(1).points, values, temperatures)[:, :, AXIAL]
 
     def geometric_stiffness(self, axial_forces: Floats) -> Floats:
         """∫ N (dw/ds)² ds"""
-        slope = self._segments.motion(gauss(3).points)[:, :, 5:]
+        slope = self.segments.motion(self._rule(1).points)[:, :, 5:]
         return self._integral(slope, axial_forces[:, :, None, None] * slope)
 
-    def forces(self, values: Floats, temperatures: Floats | None) -> RibForces:
-        """Of one case."""
-        ends = self._resultants(_ENDS, values, temperatures)[..., 0]
-        z = self.beam.centroid[1]
-        N, M, lateral = ends[:, :, AXIAL], ends[:, :, VERTICAL], ends[:, :, LATERAL]
-
-        def rate(moments: Floats) -> Floats:
-            lengths = length(self._segments.vectors)[:, None]
-            return np.repeat(np.diff(moments, axis=1) / lengths, 2, axis=1)
-
-        # The plate holds the rib at the reference surface, so moments balance about that.
-        # The segment's w works on its bending and on its shear in the ratio 1 to phi.
-        phi = self._segments.phi[:, 0]
-        V = (rate(M + z * N) + phi * ends[:, :, SHEAR]) / (1 + phi)
-        return RibForces(N, V, M, ends[:, :, TORSION], rate(lateral))
+    def resultants(self, values: Floats, temperatures: Floats | None) -> Floats:
+        """Those of one case in Legendre's basis: (resultant, segment, mode)."""
+        points, weights = self._rule(0)
+        found = self._resultants(points, values, temperatures)[..., 0]
+        return np.moveaxis(found, 2, 0) @ (legendre(points, len(points)) * weights[:, None])
 
     @property
     def is_thin(self) -> bool:
         return self.plate.model.chosen_theory != "mindlin"
 
     @cached_property
-    def _segments(self) -> BeamSegments:
-        vectors = np.diff(self.plate.mesh.points[self.pairs], axis=1)[:, 0]
-        flexibility = 0.0 if self.is_thin else self.beam.EIx / self.beam.GA
-        return BeamSegments(vectors, self.beam.centroid, flexibility)
+    def segments(self) -> Segments:
+        return self.plate.space.segments(self.pairs, self.beam, self.is_thin)
+
+    def _rule(self, extra: int) -> QuadratureRule:
+        """Exact for the square of a field whose degree is the strains' and this much more."""
+        return gauss(self.segments.degree + 1 + extra)
 
     @cached_property
     def _law(self) -> Floats:
@@ -153,12 +126,13 @@ class RibLine:
         return law
 
     def _integral(self, left: Floats, right: Floats) -> Floats:
-        weights = np.outer(length(self._segments.vectors), gauss(left.shape[1]).weights)
+        points, weights = gauss(left.shape[1])
+        weights = weights * self.segments.speeds(points)
         return transposed_sum(left * weights[:, :, None, None], right)
 
     def _resultants(self, points: Floats, values: Floats, temperatures: Floats | None) -> Floats:
         """(segment, point, resultant, case)"""
-        strains = self._segments.strains(points) @ self.dofs.gather(values)[:, None]
+        strains = self.segments.strains(points) @ self.dofs.gather(values)[:, None]
         return self._law @ strains - self._thermal(temperatures)
 
     def _thermal(self, temperatures: Floats | None) -> Floats:

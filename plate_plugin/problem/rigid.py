@@ -40,7 +40,12 @@ def rigid_motions(space: Space, centre: Floats) -> sparse.csr_array:
     rows = np.concatenate([space.dof_map.number(name, nodes) for name, _, _ in terms])
     columns = np.repeat([motion for _, motion, _ in terms], len(nodes))
     entries, exists = np.concatenate([values for _, _, values in terms]), rows >= 0
-    return sparse.csr_array((entries[exists], (rows[exists], columns[exists])), (space.size, 6))
+    parts = [(entries[exists], rows[exists], columns[exists])]
+    for dofs, rotations in space.element.edge_rotations(space):
+        row, column = np.nonzero(rotations * (dofs >= 0)[:, None])
+        parts.append((rotations[row, column], dofs[row], 3 + column))
+    entries, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return sparse.csr_array((entries, (rows, columns)), (space.size, 6))
 
 
 def moved(resultants: Floats, shift: Floats) -> Floats:
@@ -70,7 +75,7 @@ def free_motions(space: Space, restraints: sparse.csr_array) -> list[FreeMotion]
     motions = rigid_motions(space, centres[0])
     effects = (restraints @ motions).toarray().T
     # What is left of terms that cancel would count as a restraint, once it is scaled up.
-    effects[np.abs(effects) < 1e-12 * (abs(restraints) @ abs(motions)).toarray().T] = 0
+    effects[np.abs(effects) < 1e-6 * (abs(restraints) @ abs(motions)).toarray().T] = 0
     effects = moved(effects, (centres[piece] - centres[0]).T).T
     effects[:, 3:] /= radii[piece, None]
     effects /= np.maximum(np.linalg.norm(effects, axis=1, keepdims=True), np.finfo(float).tiny)

@@ -5,24 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Bools, Floats, dot, length
+from plate_plugin.arrays import Bools, Floats, Ints, dot, length
 from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.of_model import SettlementStep
+from plate_plugin.elements.hp_edges import TURN
+from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, as_point, blaming, position
 from plate_plugin.fem.constraints import AffineConstraints
+from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.mesh.plate_mesh import Group
 from plate_plugin.model.loads import Displacement
 from plate_plugin.model.model import labelled
 from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import Plate
+from plate_plugin.problem.rigid import rigid_motions
 
-_DOF_AND_SIGN = {
-    "w": ("w", 1),
-    "rx": ("tilt_y", -1),
-    "ry": ("tilt_x", 1),
-    "u": ("u", 1),
-    "v": ("v", 1),
-}
+_KEYS = ("w", "rx", "ry", "u", "v")
+_DOFS_AND_SIGNS = (("w", 1), ("tilt_y", -1), ("tilt_x", 1), ("u", 1), ("v", 1))
 
 
 class Settlements(NamedTuple):
@@ -37,45 +36,87 @@ def settlements(plate: Plate, constraints: AffineConstraints, is_wall: Bools) ->
         return Settlements(None, {}, ())
     places = {}
     warnings: tuple[Diagnostic, ...] = ()
-    movements = np.full((space.size, len(model.cases)), np.nan)
-    is_held = constraints.is_held
+    at_nodes = np.full((len(mesh.points), len(_KEYS), len(model.cases)), np.nan)
+    turns, is_held = _edge_turns(space), constraints.is_held
+    dofs = np.column_stack(
+        [space.dof_map.number(n, np.arange(len(at_nodes))) for n, _ in _DOFS_AND_SIGNS]
+    )
+    can_move = (dofs >= 0) & is_held[dofs]
+    # An element with no rotations at its nodes has them held on the edges between.
+    can_move[mesh.edges[turns.edges[is_held[turns.dofs]]].ravel(), 1:3] = True
     for index, (label, load) in enumerate(labelled("load", model.loads)):
         if not isinstance(load, Displacement):
             continue
-        moved = movements[:, model.cases.index(load.case)]
         with blaming(label):
             groups, own = Finder(mesh).groups(load)
             places[index], warnings = groups, warnings + own
             members = [mesh.cells[g.members] if g.dim == 2 else g.members for g in groups]
             nodes = np.unique(np.concatenate(members, axis=None))
             for key, value in load.values.items():
-                name, sign = _DOF_AND_SIGN[key]
-                dofs = space.dof_map.number(name, nodes)
-                if not np.all(is_held[dofs]):
-                    where = position(mesh.points[nodes[np.argmin(is_held[dofs])]])
-                    raise InputError(f"no support holds {key} at {where}; add one that does")
-                clashes = ~np.isnan(moved[dofs]) & (moved[dofs] != sign * value)
+                moved = at_nodes[:, _KEYS.index(key), model.cases.index(load.case)]
+                if not np.all(is_able := can_move[nodes, _KEYS.index(key)]):
+                    where = position(mesh.points[nodes[np.argmin(is_able)]])
+                    remedy = "add one that does"
+                    if space.is_high_order and key in ("rx", "ry"):
+                        remedy += ' along an edge, or to turn a bare point use element = "dkm"'
+                    raise InputError(f"no support holds {key} at {where}; {remedy}")
+                clashes = ~np.isnan(moved[nodes]) & (moved[nodes] != value)
                 if clashes.any():
                     where = position(mesh.points[nodes[np.argmax(clashes)]])
                     raise InputError(
                         f"its case already gives {key} another value at {where}; keep one"
                     )
-                moved[dofs] = sign * value
-    values = constraints.prescribed(np.nan_to_num(movements))
+                moved[nodes] = value
+
+    # A support runs straight between the nodes of the user's mesh, however that is refined.
+    weights = plate.cells.weights
+    given = np.nan_to_num(at_nodes[: weights.shape[1]]).reshape(weights.shape[1], -1)
+    at_nodes = np.where(np.isnan(at_nodes), (weights @ given).reshape(at_nodes.shape), at_nodes)
+    movements = np.zeros((space.size, len(model.cases)))
+    CellDofs(dofs).scatter(
+        movements, at_nodes * np.array([sign for _, sign in _DOFS_AND_SIGNS])[:, None]
+    )
+    rotations = at_nodes[mesh.edges[turns.edges], 1:3].mean(axis=1)
+    movements[turns.dofs] = np.einsum("dk,dkc->dc", turns.per_rotation, rotations)
+    values = constraints.prescribed(movements)
     return Settlements(values, places, (*warnings, *_steps(plate, is_held, is_wall, values)))
+
+
+class _EdgeTurns(NamedTuple):
+    """The dofs that are rotations of edges, and their values per rotation about x and y."""
+
+    dofs: Ints
+    edges: Ints
+    per_rotation: Floats
+
+
+def _edge_turns(space: Space) -> _EdgeTurns:
+    dof_map, nodes = space.dof_map, len(space.mesh.points)
+    entities = dof_map.edge_entities(np.arange(len(space.mesh.edges)))
+    dofs = np.concatenate(
+        [entities[:0], *(dof_map.number(TURN, entities, k) for k in range(dof_map.modes(TURN)))]
+    )
+    per_rotation = rigid_motions(space, np.zeros(2))[dofs].toarray()[:, 3:5]
+    return _EdgeTurns(dofs, dof_map.entity_of_dof[dofs] - nodes, per_rotation)
 
 
 def _steps(plate: Plate, is_held: Bools, is_wall: Bools, values: Floats) -> Iterator[Diagnostic]:
     """A wall that sinks at one node and not at the next tears the plate within one cell."""
-    ends = plate.mesh.edges[is_wall]
-    sides = np.diff(plate.mesh.points[ends], axis=1)
-    dofs = [plate.space.dof_map.number(name, ends) for name in ("w", "tilt_x", "tilt_y")]
-    w, *tilts = (values[numbers] for numbers in dofs)
+    mesh, dof_map = plate.cells.base, plate.space.dof_map
+    # The walls' edges in the user's mesh are those whose ends the new nodes lie between.
+    on_walls = plate.cells.weights[plate.mesh.edges[is_wall].ravel()].tocoo()
+    low, high = np.full(is_wall.sum(), len(mesh.points)), np.zeros(is_wall.sum(), dtype=int)
+    np.minimum.at(low, on_walls.row // 2, on_walls.col)
+    np.maximum.at(high, on_walls.row // 2, on_walls.col)
+    ends = np.column_stack([low, high])
+    sides = np.diff(mesh.points[ends], axis=1)
+    dofs = [dof_map.number(name, ends) for name in ("w", "tilt_x", "tilt_y")]
+    w, *tilts = (CellDofs(numbers).gather(values) for numbers in dofs)
     rise = -dot(np.stack(tilts, axis=-1).mean(axis=1), sides)
     steps = np.abs(w[:, 1] - w[:, 0] - rise).max(axis=1)
     # Where the slope along the wall is free, the plate follows a gradual settlement.
-    is_gradual = np.all(~is_held[dofs[1]] & ~is_held[dofs[2]], axis=1)
-    allowed = np.where(is_gradual, 0.9, 0.1 * length(sides[:, 0]) / plate.mesh.span)
+    is_gradual = ~np.any([is_held[numbers] & (numbers >= 0) for numbers in dofs[1:]], axis=(0, 2))
+    allowed = np.where(is_gradual, 0.9, 0.1 * length(sides[:, 0]) / mesh.span)
     limit = np.abs(w).max(initial=0) * allowed
     if np.any(steps > limit):
         yield SettlementStep(

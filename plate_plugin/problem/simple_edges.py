@@ -21,7 +21,7 @@ def simple_edge_warnings(plate: Plate, is_simple: Bools, is_hard: Bools) -> Iter
     if not is_simple.any():
         return
 
-    nodes, turns, (own, other) = chain_turns(mesh.points, mesh.edges[is_simple])
+    nodes, turns, (own, other) = chain_turns(mesh, mesh.edges[is_simple])
     beside = np.zeros(len(nodes))
     np.maximum.at(beside, own, turns[other])
     kinks = nodes[(turns > 2e-3) & (turns < np.radians(31)) & (beside < turns / 10)]
@@ -29,7 +29,9 @@ def simple_edge_warnings(plate: Plate, is_simple: Bools, is_hard: Bools) -> Iter
         yield PolygonalSimpleEdge(as_point(mesh.points[kinks[0]]), len(kinks))
         return
 
-    nodes, turns, neighbours = chain_turns(mesh.points, mesh.edges[is_simple & is_hard])
+    if plate.space.is_high_order:
+        return
+    nodes, turns, neighbours = chain_turns(mesh, mesh.edges[is_simple & is_hard])
     corners = nodes[(turns < np.radians(55)) & ~is_smooth(turns, *neighbours)]
     if np.any(mesh.areas[np.isin(mesh.cells, corners).any(axis=1)] > (_RESOLVED * mesh.span) ** 2):
         yield ObtuseSimpleCorner(as_point(mesh.points[corners[0]]))

@@ -11,7 +11,11 @@ from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import boundary_turns
 from plate_plugin.mesh.turns import chain_turns, is_smooth
+from plate_plugin.model.supports import ALL_CONDITIONS
 from plate_plugin.problem.problem import Problem
+
+_KINK = np.radians(0.6)
+_AT_A_CRACK = 0.5  # the exponent there, which the end of any line comes close to
 
 _FREE, _SIMPLE, _SLIDING = range(3)  # kinds of edge; the fourth, clamped, is both of the last two
 # For each pair of kinds, the inner angles in degrees beyond which moments, and shear forces, are
@@ -25,38 +29,98 @@ _SMOOTH_ANGLES = np.array([[180, 0, 90, 0], [0, 180, 90, 0], [90, 90, 180, 90], 
 
 
 class _Boundary(NamedTuple):
-    """Each edge of the rim, the inner angle at its end, and the kinds that meet there."""
+    """Each edge of the boundary, the inner angle at its end, and the kinds that meet there."""
 
     arriving: Ints
     angles: Floats
     kinds: Ints  # (edge, 2): its own, and the next edge's
 
 
-def singular_points(problem: Problem) -> tuple[SingularPoints, ...]:
-    rim = _rim(problem)
+def singular_points(problem: Problem, is_loaded: bool = True) -> tuple[SingularPoints, ...]:
+    boundary = _boundary(problem)
     found = [
-        *_corners(problem.plate.mesh, rim),
+        *_corners(problem.plate.mesh, boundary),
         *_line_ends(problem),
-        *_point_forces(problem, rim),
-        *_heated_corners(problem, rim),
+        *_point_forces(problem, boundary, is_loaded),
+        *(_heated_corners(problem, boundary) if is_loaded else ()),
+        *_inner_ends_of_loads(problem, is_loaded),
     ]
     return tuple(points for points in found if len(points.points))
 
 
-def _rim(problem: Problem) -> _Boundary:
+def suspect_points(problem: Problem, is_loaded: bool = True) -> tuple[SingularPoints, ...]:
+    """Every other place where lines end or meet: only the solution tells if it is smooth there."""
+    mesh, section, boundary = problem.mesh, problem.space.section_of_cell, _boundary(problem)
+    (left, right), on_boundary = mesh.edge_cells.T, mesh.edges[boundary.arriving, 1]
+    in_plane = problem.held_edges("u", "v", "normal", "tangent")
+    is_changing = (
+        np.bincount(
+            mesh.edges[boundary.arriving[in_plane[boundary.arriving]]].ravel(),
+            minlength=len(mesh.points),
+        )
+        == 1
+    )
+    corners = on_boundary[
+        (boundary.angles != 180) | (np.diff(boundary.kinds)[:, 0] != 0) | is_changing[on_boundary]
+    ]
+    lines = [problem.held_edges(*ALL_CONDITIONS), (section[left] != section[right]) & (right >= 0)]
+    lines += [np.isin(np.arange(len(left)), rib.edges) for rib in problem.ribs]
+    if (heat := problem.plate.temperatures) is not None:
+        lines.append((heat[left] != heat[right]).any(axis=(1, 2)) & (right >= 0))
+    ends = [_ends_and_corners(problem, is_on) for is_on in lines]
+    crossings = np.flatnonzero(np.bincount(mesh.edges[np.any(lines, axis=0)].ravel()) > 2)
+    held = [g.members for groups in problem.held_groups for g in groups if g.dim == 0]
+    nodes = np.setdiff1d(np.concatenate([*ends, crossings, *held]), corners)
+    found = [
+        SingularPoints(mesh.points[corners], Cause.CORNER),
+        SingularPoints(mesh.points[nodes], Cause.JUNCTION),
+    ]
+    found += [
+        SingularPoints(points, Cause.POINT_LOAD, case=case)
+        for case, points in (problem.loading.point_loads.items() if is_loaded else ())
+    ]
+    found += [
+        SingularPoints(points, Cause.LINE_END, case=case)
+        for case, points in _ends_of_loads(problem, is_loaded)
+    ]
+    return tuple(points for points in found if len(points.points))
+
+
+def _ends_of_loads(problem: Problem, is_loaded: bool) -> Iterator[tuple[str | None, Floats]]:
+    """The ends and corners of line loads, by case, and of line springs."""
+    springs = ((None, pieces) for pieces in problem.springs.lines.values())
+    for case, pieces in (*(problem.loading.lines if is_loaded else ()), *springs):
+        edges = pieces.edges(problem.mesh)
+        is_on = np.bincount(edges[edges >= 0], minlength=len(problem.mesh.edges)) > 0
+        yield case, problem.mesh.points[_ends_and_corners(problem, is_on)]
+
+
+def _inner_ends_of_loads(problem: Problem, is_loaded: bool) -> Iterator[SingularPoints]:
+    """Beside the end of a line load, the shear force along it grows as the logarithm."""
+    mesh = problem.mesh
+    harmless = mesh.points[
+        np.unique(mesh.edges[problem.held_edges("w") | (mesh.edge_cells[:, 1] < 0)])
+    ] @ [1, 1j]
+    for case, points in _ends_of_loads(problem, is_loaded) if problem.space.is_high_order else ():
+        yield SingularPoints(
+            points[~np.isin(points @ [1, 1j], harmless)], Cause.LINE_END, True, case
+        )
+
+
+def _boundary(problem: Problem) -> _Boundary:
     mesh = problem.plate.mesh
     arriving = mesh.boundary_edges
     turns, following = boundary_turns(mesh)
     every = np.arange(len(turns))
     both_ways = np.concatenate([every, following]), np.concatenate([following, every])
-    turns[is_smooth(np.abs(turns), *both_ways)] = 0
+    turns[_is_smooth(problem, np.abs(turns), both_ways)] = 0
     holds_w, holds_slope = problem.held_edges("w"), problem.held_edges("slope", "normal_slip")
     kinds = (_SIMPLE * holds_w + _SLIDING * holds_slope)[arriving]
     return _Boundary(arriving, 180 - np.degrees(turns), np.column_stack([kinds, kinds[following]]))
 
 
-def _corners(mesh: PlateMesh, rim: _Boundary) -> Iterator[SingularPoints]:
-    arriving, angles, kinds = rim
+def _corners(mesh: PlateMesh, boundary: _Boundary) -> Iterator[SingularPoints]:
+    arriving, angles, kinds = boundary
     pair = kinds[:, 0], kinds[:, 1]
     is_right = np.abs(angles - 90) < 0.5
     # Simple and sliding edges at right angles mirror too.
@@ -66,11 +130,24 @@ def _corners(mesh: PlateMesh, rim: _Boundary) -> Iterator[SingularPoints]:
     in_shear = ~is_regular & ~in_moment & (angles > _SHEAR_ANGLES[pair] + 0.5)
     in_shear &= ~(is_right & (pair[0] + pair[1] == _FREE + _SIMPLE))  # Lévy's plate
     points = mesh.points[mesh.edges[arriving, 1]]
-    yield SingularPoints(points[in_moment & (angles > 180.5)], Cause.REENTRANT_CORNER)
-    yield SingularPoints(points[in_moment & (angles < 179.5)], Cause.OBTUSE_CORNER)
+    exponents = _corner_exponents(angles, kinds)
+    for cause, chosen in (
+        (Cause.REENTRANT_CORNER, angles > 180.5),
+        (Cause.OBTUSE_CORNER, angles < 179.5),
+    ):
+        chosen &= in_moment
+        yield SingularPoints(points[chosen], cause, exponents=exponents[chosen])
     straight = in_moment & (np.abs(angles - 180) <= 0.5)
-    yield SingularPoints(points[straight], Cause.CHANGE_OF_SUPPORT)
+    yield SingularPoints(points[straight], Cause.CHANGE_OF_SUPPORT, exponents=exponents[straight])
     yield SingularPoints(points[in_shear], Cause.CORNER, only_shear=True)
+
+
+def _corner_exponents(angles: Floats, kinds: Ints) -> Floats:
+    """About the least λ for which w goes as r^(1 + λ): exact between simple edges."""
+    ratio = 180 / angles
+    hinged = np.where(ratio > 1, ratio - 1, np.minimum(1 - ratio, 2 * ratio - 1))
+    others = np.where(kinds[:, 0] == kinds[:, 1], np.maximum(ratio**1.5, _AT_A_CRACK), ratio / 2)
+    return np.where(np.all(kinds == _SIMPLE, axis=1), hinged, others)
 
 
 def _line_ends(problem: Problem) -> Iterator[SingularPoints]:
@@ -87,21 +164,26 @@ def _line_ends(problem: Problem) -> Iterator[SingularPoints]:
         Cause.SECTION_CORNER: (section[left] != section[right]) & is_inner,
     }
     for cause, is_on in lines.items():
-        nodes = np.setdiff1d(_ends_and_corners(mesh, is_on), mesh.edges[mesh.boundary_edges])
-        yield SingularPoints(mesh.points[nodes], cause)
+        nodes = np.setdiff1d(_ends_and_corners(problem, is_on), mesh.edges[mesh.boundary_edges])
+        yield SingularPoints(mesh.points[nodes], cause, exponents=np.full(len(nodes), _AT_A_CRACK))
 
 
-def _ends_and_corners(mesh: PlateMesh, is_on: Bools) -> Ints:
-    nodes, turns, neighbours = chain_turns(mesh.points, mesh.edges[is_on])
-    return nodes[~is_smooth(turns, *neighbours)]
+def _ends_and_corners(problem: Problem, is_on: Bools) -> Ints:
+    nodes, turns, neighbours = chain_turns(problem.mesh, problem.mesh.edges[is_on])
+    return nodes[~_is_smooth(problem, turns, neighbours)]
 
 
-def _heated_corners(problem: Problem, rim: _Boundary) -> Iterator[SingularPoints]:
+def _is_smooth(problem: Problem, turns: Floats, neighbours: tuple[Ints, Ints]) -> Bools:
+    """An element that follows curves sees every kink; another must guess which are meant."""
+    return turns < _KINK if problem.space.is_high_order else is_smooth(turns, *neighbours)
+
+
+def _heated_corners(problem: Problem, boundary: _Boundary) -> Iterator[SingularPoints]:
     """Heat curves a plate both ways, which a simple edge's corner or a cold neighbour forbids."""
     plate, mesh = problem.plate, problem.plate.mesh
     if plate.temperatures is None:
         return
-    arriving, angles, pairs = rim
+    arriving, angles, pairs = boundary
     left, right = mesh.edge_cells.T
     is_held = ~np.isin(pairs, (_FREE, _SLIDING)).any(axis=1)
     is_simple = is_held & (pairs == _SIMPLE).any(axis=1) & (np.abs(angles - 180) > 0.5)
@@ -110,13 +192,15 @@ def _heated_corners(problem: Problem, rim: _Boundary) -> Iterator[SingularPoints
         corners = mesh.edges[arriving[is_simple & (top != bottom)], 1]
         yield SingularPoints(mesh.points[corners], Cause.HEATED_CORNER, case=case)
         borders = (changes[left] != changes[right]).any(axis=1) & (right >= 0)
-        corners = _ends_and_corners(mesh, borders)
+        corners = _ends_and_corners(problem, borders)
         yield SingularPoints(mesh.points[corners], Cause.HEATED_AREA_CORNER, case=case)
 
 
-def _point_forces(problem: Problem, rim: _Boundary) -> Iterator[SingularPoints]:
+def _point_forces(
+    problem: Problem, boundary: _Boundary, is_loaded: bool
+) -> Iterator[SingularPoints]:
     plate, mesh = problem.plate, problem.plate.mesh
-    arriving, angles, kinds = rim
+    arriving, angles, kinds = boundary
     # A free corner takes a force by twisting, and a wall takes one directly.
     is_free_corner = np.all(kinds == _FREE, axis=1) & (angles < 179.5)
     harmless = np.concatenate(
@@ -134,6 +218,6 @@ def _point_forces(problem: Problem, rim: _Boundary) -> Iterator[SingularPoints]:
     if columns:
         points = np.concatenate(columns)
         yield SingularPoints(points[harmful(points)], Cause.POINT_SUPPORT)
-    for case, points in problem.loading.point_loads.items():
+    for case, points in problem.loading.point_loads.items() if is_loaded else ():
         if len(points):
             yield SingularPoints(points[harmful(points)], Cause.POINT_LOAD, case=case)

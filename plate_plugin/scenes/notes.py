@@ -12,7 +12,7 @@ from plate_plugin.model.model import Units
 from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.scenes.marks import Mark, Marker
-from plate_plugin.scenes.subjects import ModeShape, Subject, first_case
+from plate_plugin.scenes.subjects import ModeShape, Subject, owner_of
 
 NOTES = "plate_plugin"  # the name of the array
 
@@ -40,9 +40,7 @@ def decoded(array: NDArray[Any]) -> Notes:
 
 
 def marker_of(subject: Subject) -> Marker:
-    return Marker(
-        (subject.shapes if isinstance(subject, ModeShape) else first_case(subject)).problem
-    )
+    return Marker(owner_of(subject).problem)
 
 
 def notes_of(subject: Subject, marker: Marker) -> Notes:

@@ -62,6 +62,11 @@ def first_case(subject: CaseResult | Envelope) -> CaseResult:
     return subject.cases[0] if isinstance(subject, Envelope) else subject
 
 
+def owner_of(subject: Subject) -> CaseResult | Modes | Buckling:
+    """What holds the subject's problem and its display."""
+    return subject.shapes if isinstance(subject, ModeShape) else first_case(subject)
+
+
 def most_deflected(envelope: Envelope) -> CaseResult:
     """The case whose deformed shape stands for an envelope's."""
     return max(envelope.cases, key=lambda case: abs(case.nodal["w"]).max())

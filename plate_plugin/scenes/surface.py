@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.split import split
 from plate_plugin.post.envelope import Envelope
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import Notes, marker_of, notes_of
-from plate_plugin.scenes.subjects import ModeShape, Subject, first_case, most_deflected
+from plate_plugin.scenes.subjects import ModeShape, Subject, most_deflected, owner_of
 from plate_plugin.sections import DISCRETE_FIELDS
 
 _ENOUGH_CELLS = 5000
@@ -24,20 +24,17 @@ class Canvas:
     """A mesh that is slit where fields jump, and `fine`, the same with its cells split."""
 
     coarse: PlateMesh
+    fine: PlateMesh
+    parents: Ints  # the coarse cell of each fine one
 
-    @cached_property
-    def fine(self) -> PlateMesh:
-        mesh = self.coarse
-        if len(mesh.cells) <= _MOST_SHOWN_CELLS:
-            mesh = mesh.with_groups([Group(1, mesh.edges)], ())
-        while len(mesh.cells) < _ENOUGH_CELLS:
-            mesh = split(mesh)
-        return mesh
-
-    @cached_property
-    def parents(self) -> Ints:
-        """The coarse cell of each fine one."""
-        return np.arange(len(self.fine.cells)) // (len(self.fine.cells) // len(self.coarse.cells))
+    @classmethod
+    def evenly_split(cls, coarse: PlateMesh) -> "Canvas":
+        fine = coarse
+        while len(fine.cells) < _ENOUGH_CELLS:
+            fine = split(fine)
+        return cls(
+            coarse, fine, np.arange(len(fine.cells)) // (len(fine.cells) // len(coarse.cells))
+        )
 
     @cached_property
     def cell_of_point(self) -> Ints:
@@ -46,10 +43,13 @@ class Canvas:
         cells[self.fine.cells] = self.parents[:, None]
         return cells
 
-    @property
+    @cached_property
     def grid_lines(self) -> Ints:
         """The coarse cells' edges as pairs of fine points; none if they are too many to show."""
-        return self.fine.groups[0].members if self.fine.groups else np.empty((0, 2), dtype=int)
+        left, right = self.parents[self.fine.edge_cells.T]
+        is_shown = (left != right) | (self.fine.edge_cells[:, 1] < 0)
+        lines: Ints = self.fine.edges[is_shown & (len(self.coarse.cells) <= _MOST_SHOWN_CELLS)]
+        return lines
 
     @cached_property
     def rim(self) -> Ints:
@@ -80,10 +80,12 @@ class Surface:
 
 
 def canvas_of(subject: Subject) -> Canvas:
-    if isinstance(subject, ModeShape):
-        return Canvas(PlateMesh(subject.shapes.mesh.points, subject.shapes.mesh.cells))
-    sheet = first_case(subject).sheet
-    return Canvas(PlateMesh(sheet.points, sheet.cells))
+    owner = owner_of(subject)
+    (sheet, parents), plate = (owner.display.sheet, owner.display.parents), owner.problem.plate
+    shown = PlateMesh(sheet.points, sheet.cells)
+    if not plate.space.is_high_order:
+        return Canvas.evenly_split(shown)
+    return Canvas(plate.cells.base, shown, plate.cells.parents[parents])
 
 
 def surface_of(
@@ -111,9 +113,9 @@ def surface_of(
 
 def _sampled(subject: Subject, canvas: Canvas) -> dict[str, Floats]:
     assert not isinstance(subject, Envelope)
-    is_split = len(canvas.fine.cells) > len(canvas.coarse.cells)
+    is_split = len(canvas.fine.cells) > len(owner_of(subject).display.parents)
     where = canvas.cell_of_point, canvas.fine.points
     if isinstance(subject, ModeShape):
         shapes, index = subject.shapes, subject.index
-        return shapes.in_cells(index, *where) if is_split else shapes.nodal(index)
-    return subject.in_cells(*where) if is_split else subject.nodal
+        return shapes.in_cells(index, *where) if is_split else shapes.displayed(index)
+    return subject.in_cells(*where) if is_split else subject.displayed()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from plate_plugin.arrays import Floats
-from plate_plugin.errors import InputError
+from plate_plugin.errors import InputError, RoundOffError
 from plate_plugin.problem.loads import consistent_forces
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.rigid import moved
@@ -72,8 +72,14 @@ def _equilibrium(system: LinearSystem, forces: Floats) -> tuple[Floats, Floats, 
     values = condensation.expanded(values)
     imbalance = _imbalance_meter(problem, forces, driving)
     balance = imbalance(values, reactions)
+    # The forces that heat and settlement drive with swell the scale that the balance is taken on.
+    goal = (
+        _BALANCED
+        if temperatures is None and problem.settlements.values is None
+        else _BALANCED / 100
+    )
     for _ in range(_MOST_CORRECTIONS):
-        if balance.max() < _BALANCED:
+        if balance.max() < goal:
             break
         reactions = condensation.condensed(problem.internal_forces(values, temperatures) - forces)
         step = basis @ system.factor.solve(basis.T @ reactions)
@@ -83,7 +89,7 @@ def _equilibrium(system: LinearSystem, forces: Floats) -> tuple[Floats, Floats, 
         if balance.max() > before / 2:
             break
     if not balance.max() < _UNBALANCED:
-        raise InputError(
+        raise RoundOffError(
             f"round-off leaves loads and reactions out of balance by {balance.max():.1e} of their "
             "size; the plate is nearly a mechanism, or its stiffnesses or cell sizes differ by too "
             "many orders of magnitude. Check the supports and the units"
@@ -100,16 +106,19 @@ def _imbalance_meter(
 ) -> Callable[[Floats, Floats], Floats]:
     mesh, constraints = problem.mesh, problem.constraints
     motions = problem.motions.T
+    of_rows = motions @ constraints.rows.matrix.T
     per_span = np.repeat([1, 1 / mesh.span], 3)[:, None]
     # Settlement and heat may cause no reaction at all; then only their driving forces give a scale.
     applied, size = motions @ forces, abs(motions) @ (np.abs(forces) + 1e-4 * np.abs(driving))
 
     def imbalance(values: Floats, reactions: Floats) -> Floats:
-        held = constraints.rows.matrix.T @ constraints.multipliers(reactions)
+        multipliers = constraints.multipliers(reactions)
+        held, gross = of_rows @ multipliers, abs(of_rows) @ np.abs(multipliers)
         if problem.foundations or problem.springs.matrix.nnz:
-            held -= problem.elastic_forces(values)
-        left_over = np.max(np.abs(applied + motions @ held) * per_span, axis=0)
-        scale = np.max((size + abs(motions) @ np.abs(held)) * per_span, axis=0)
+            elastic = problem.elastic_forces(values)
+            held, gross = held - motions @ elastic, gross + abs(motions) @ np.abs(elastic)
+        left_over = np.max(np.abs(applied + held) * per_span, axis=0)
+        scale = np.max((size + gross) * per_span, axis=0)
         balance: Floats = left_over / np.maximum(scale, np.finfo(float).tiny)
         return balance
 

@@ -14,7 +14,7 @@ from plate_plugin.model.model import Model
 from plate_plugin.post.result import Result
 from plate_plugin.problem.problem import Problem
 from plate_plugin.studies.readings import Readings
-from plate_plugin.studies.shear_effects import punching_column
+from plate_plugin.studies.sinking import punching_column
 
 _STRAIGHT = np.radians(1)
 
@@ -29,7 +29,7 @@ def blind_spots(model: Model, first: PlateMesh, finest: Readings) -> Iterator[Di
 
 
 def _is_curved(mesh: PlateMesh) -> bool:
-    _, turns, neighbours = chain_turns(mesh.points, mesh.edges[mesh.boundary_edges])
+    _, turns, neighbours = chain_turns(mesh, mesh.edges[mesh.boundary_edges])
     return int(np.sum(is_smooth(turns, *neighbours) & (turns > _STRAIGHT / 10))) > 2
 
 
@@ -39,7 +39,7 @@ def _kinks(problem: Problem) -> Iterator[Diagnostic]:
     pairs = mesh.edges[problem.held_edges("w") & ~problem.held_edges("slope")]
     if not len(pairs):
         return
-    nodes, turns, (own, other) = chain_turns(mesh.points, pairs)
+    nodes, turns, (own, other) = chain_turns(mesh, pairs)
     beside = np.bincount(own, turns[other])
     is_kink = (turns > np.maximum(_STRAIGHT, 10 * beside)) & is_smooth(0.99 * turns, own, other)
     for node in nodes[is_kink][:1]:

@@ -1,11 +1,9 @@
 """Refining a mesh until each quantity has its error bar, or is shown to have no value."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from numbers import Real
 
-import numpy as np
-
+from plate_plugin.analyses.discretisation import discretisation_of
 from plate_plugin.diagnostics.diagnostic import Diagnostic, sentences
 from plate_plugin.diagnostics.of_studies import (
     BudgetSpent,
@@ -14,27 +12,12 @@ from plate_plugin.diagnostics.of_studies import (
     LevelTooLarge,
 )
 from plate_plugin.errors import InputError
-from plate_plugin.mesh.plate_mesh import PlateMesh
-from plate_plugin.meshing import build_mesh, has_geometry
-from plate_plugin.model.model import Model
-from plate_plugin.post.result import Result
+from plate_plugin.model.model import LEAST_TOL, Model
 from plate_plugin.studies import MAX_UNKNOWNS
-from plate_plugin.studies.adaptive import next_sizes
-from plate_plugin.studies.blind_spots import blind_spots
+from plate_plugin.studies.hp_levels import HpLevels
+from plate_plugin.studies.mesh_levels import MeshLevels
 from plate_plugin.studies.quantities import Quantity, Requests, find_quantities
-from plate_plugin.studies.readings import Readings
-from plate_plugin.studies.samples import Sample, take_samples
-from plate_plugin.studies.study import Convergence, Level
-from plate_plugin.studies.verdict import FEWEST_LEVELS, is_settled, judge
-
-
-@dataclass(frozen=True)
-class _Step:
-    """The levels so far. Only the finest keeps its results."""
-
-    readings: Readings
-    levels: tuple[Level, ...]
-    samples: dict[str, tuple[Sample, ...]]
+from plate_plugin.studies.study import Convergence
 
 
 def converge(
@@ -59,95 +42,49 @@ def converge(
     if not (isinstance(max_unknowns, Real) and max_unknowns >= 1):
         raise InputError(f"max_unknowns = {max_unknowns!r}: give a count such as {MAX_UNKNOWNS}")
     wanted = find_quantities(model, quantities, case=case, mass_case=mass_case, gravity=gravity)
-    if adaptive:
-        model = _adaptable(model, wanted)
 
     progress("level 1")
-    mesh = build_mesh(model.mesh, model.guides)
-    step = _solved(model, mesh, wanted, adaptive)
+    study = _levels(model, wanted, tol, adaptive)
     ending: tuple[Diagnostic, ...] = ()
-    model = model.replace(element=step.readings.analyses[0].element)
-    is_spent = False
+    beyond_budget = None
     try:
-        while unsettled := [q.name for q in wanted if not is_settled(q, step.samples[q.name], tol)]:
-            if is_spent := 4 * step.levels[-1].unknowns > max_unknowns:
+        while (unsettled := study.unsettled()) and (unknowns := study.next_unknowns()):
+            if unknowns > max_unknowns:
+                beyond_budget = unknowns
                 break
             progress(
-                f"level {len(step.levels) + 1}, about {4 * step.levels[-1].cells:,} cells, "
+                f"level {len(study.levels) + 1}, about {unknowns:,} unknowns, "
                 f"for {', '.join(unsettled[:3])}{', ...' * (len(unsettled) > 3)}"
             )
-            step = _solved(model, _next_mesh(model, step, adaptive), wanted, adaptive, step)
+            study.advance()
     except KeyboardInterrupt:
         ending = (Interrupted(),)
     except InputError as error:
-        ending = (LevelRefused(len(step.levels) + 1, str(error)),)
+        ending = (LevelRefused(len(study.levels) + 1, str(error)),)
     except MemoryError:
-        ending = (LevelTooLarge(len(step.levels) + 1),)
+        ending = (LevelTooLarge(len(study.levels) + 1),)
 
-    sizes = [level.size for level in step.levels]
-    verdicts = {q.name: judge(q, step.samples[q.name], sizes, tol) for q in wanted}
-    if is_spent and any(verdict.status == "unresolved" for verdict in verdicts.values()):
-        needed = FEWEST_LEVELS if len(step.levels) < FEWEST_LEVELS else None
-        ending = (BudgetSpent(4 * step.levels[-1].unknowns, max_unknowns, needed),)
+    verdicts = study.verdicts()
+    if beyond_budget and any(verdict.status == "unresolved" for verdict in verdicts.values()):
+        needed = study.fewest if len(study.levels) < study.fewest else None
+        ending = (BudgetSpent(beyond_budget, max_unknowns, needed),)
     return Convergence(
-        levels=step.levels,
+        levels=study.levels,
         quantities=verdicts,
         tol=tol,
-        adaptive=adaptive,
+        adaptive=study.is_adaptive,
         interrupted=Interrupted() in ending,
-        warnings=(
-            *sentences([*ending, *blind_spots(model, mesh, step.readings)]),
-            *step.readings.warnings,
-        ),
-        finest=step.readings.analyses[0],
+        warnings=(*sentences([*ending, *study.blind_spots()]), *study.readings.warnings),
+        finest=study.readings.analyses[0],
     )
 
 
-def _adaptable(model: Model, quantities: Sequence[Quantity]) -> Model:
-    for quantity in quantities:
-        if quantity.number:
-            raise InputError(
-                f"quantity {quantity.name!r}: adaptive meshes follow the error under a static "
-                "load, not that of a mode; refine uniformly"
-            )
-    if model.element not in ("auto", "dkm"):
-        raise InputError(
-            f'element {model.element!r} needs rectangles, which cannot adapt; use "dkm" or '
-            '"auto", or refine uniformly'
-        )
-    if not has_geometry(model.mesh):
-        raise InputError(
-            "a finished mesh cannot be meshed anew adaptively; give the geometry (.geo, .step, a "
-            "rectangle or an outline), or refine uniformly"
-        )
-    if getattr(model.mesh, "cells", None) == "rectangles":
-        raise InputError('cells = "rectangles" cannot adapt; leave cells out, or refine uniformly')
-    return model.replace(element="dkm")
-
-
-def _solved(
-    model: Model,
-    mesh: PlateMesh,
-    quantities: Sequence[Quantity],
-    adaptive: bool,
-    before: _Step | None = None,
-) -> _Step:
-    readings = Readings(model.replace(mesh=mesh), quantities)
-    # Two triangles make a square of their size.
-    size = float(np.sqrt(np.mean(mesh.areas * (1 + mesh.is_triangle))))
-    level = Level(size, len(mesh.cells), readings.unknowns, readings.values)
-    levels, samples = (before.levels, before.samples) if before else ((), {})
-    taken = take_samples(readings, before.readings if before else None, is_nested=not adaptive)
-    samples = {name: (*samples.get(name, ()), sample) for name, sample in taken.items()}
-    return _Step(readings, (*levels, level), samples)
-
-
-def _next_mesh(model: Model, step: _Step, adaptive: bool) -> PlateMesh:
-    if not adaptive:
-        return build_mesh(model.mesh, model.guides, level=len(step.levels))
-    result = step.readings.analyses[0]
-    assert isinstance(result, Result)
-    # A function may read any case.
-    cases = {c for q in step.readings.quantities for c in ([q.case] if q.case else result.cases)}
-    watched = [samples[-1].at for samples in step.samples.values() if samples[-1].at]
-    return build_mesh(model.mesh, model.guides, sizes=next_sizes(result, cases, watched))
+def _levels(
+    model: Model, quantities: Sequence[Quantity], tol: float, adaptive: bool
+) -> HpLevels | MeshLevels:
+    if model.element in ("auto", "hp") and not model.order:
+        start = discretisation_of(model.replace(tol=max(tol, LEAST_TOL)))
+        if start.is_open:
+            return HpLevels(model, start, quantities, tol)
+        model = model.replace(element=start.element, tol=None)
+    return MeshLevels(model, quantities, tol, adaptive)

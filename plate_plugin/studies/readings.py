@@ -3,9 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
-from plate_plugin.analyses.eigenvalues import buckle, modes
-from plate_plugin.analyses.statics import solve
+from plate_plugin.analyses.discretisation import Discretisation
+from plate_plugin.analyses.eigenvalues import EigenAnalysis, buckling, vibrating
+from plate_plugin.analyses.statics import Solver, solve
+from plate_plugin.diagnostics.diagnostic import sentences
+from plate_plugin.diagnostics.of_results import Unresolved
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.model.model import Model
 from plate_plugin.post.case import CaseResult
@@ -20,8 +24,11 @@ IN_PLANE = ("u", "v", "Nx", "Ny", "Nxy")
 class Readings:
     """`values` holds each quantity's by name, and `analyses` the results that gave them."""
 
-    def __init__(self, model: Model, quantities: Sequence[Quantity]) -> None:
-        self.model, self.quantities = model, quantities
+    def __init__(
+        self, model: Model, quantities: Sequence[Quantity], chosen: Discretisation | None = None
+    ) -> None:
+        """With `chosen`, that is what every analysis is solved on."""
+        self.model, self.quantities, self._chosen = model, quantities, chosen
         self._analyses: dict[tuple[str, str | None], Result | Modes | Buckling] = {}
         self.values = {quantity.name: self._read(quantity) for quantity in quantities}
 
@@ -35,37 +42,54 @@ class Readings:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(text for found in self.analyses for text in found.warnings))
+        found = [own for analysis in self.analyses for own in analysis.diagnostics]
+        # A study answers for the values that it was asked for, not for all.
+        kept = [own for own in found if not (self._chosen and isinstance(own, Unresolved))]
+        return tuple(dict.fromkeys(sentences(kept)))
 
     def analysis(self, quantity: Quantity) -> Result | Modes | Buckling:
         """The result that a quantity is read from."""
         key = _analysis_key(quantity)
         if key not in self._analyses:
             count = max(q.number for q in self.quantities if _analysis_key(q) == key)
-            self._analyses[key] = _analyse(self.model, quantity, count)
+            self._analyses[key] = _analyse(self.model, quantity, count, self._chosen)
         return self._analyses[key]
 
     def _read(self, quantity: Quantity) -> float:
         found = self.analysis(quantity)
         with blaming(f"quantity {quantity.name!r}"):
             if not isinstance(found, Result):
-                roots = found.frequencies if isinstance(found, Modes) else found.factors
+                roots = found.roots
                 if len(roots) < quantity.number:
                     raise InputError(f"the mesh has only {len(roots)} such shapes; refine it")
                 return float(roots[quantity.number - 1])
-            if quantity.function is not None:
-                return _number(quantity.function(found))
-            return _of_case(quantity, found.case(quantity.case))
+            return value_of(quantity, found)
+
+
+def value_of(quantity: Quantity, result: Result) -> float:
+    if quantity.function is not None:
+        return _number(quantity.function(result))
+    return _of_case(quantity, result.case(quantity.case))
 
 
 def _analysis_key(quantity: Quantity) -> tuple[str, str | None]:
     return (quantity.kind, quantity.case) if quantity.number else ("statics", None)
 
 
-def _analyse(model: Model, quantity: Quantity, count: int) -> Result | Modes | Buckling:
-    if quantity.kind == "frequency":
-        return modes(model, count, mass_case=quantity.case, gravity=quantity.gravity)
-    return buckle(model, count, case=quantity.case) if quantity.kind == "buckling" else solve(model)
+def _analyse(
+    model: Model, quantity: Quantity, count: int, chosen: Discretisation | None
+) -> Result | Modes | Buckling:
+    if not quantity.number:
+        return Solver(model)(chosen) if chosen else solve(model)
+    analysis: EigenAnalysis[Any] = (
+        vibrating(model, count, quantity.case, quantity.gravity)
+        if quantity.kind == "frequency"
+        else buckling(model, count, quantity.case)
+    )
+    found: Modes | Buckling = (
+        analysis.with_errors(chosen) if chosen else analysis.within_tolerance()
+    )
+    return found
 
 
 def _of_case(quantity: Quantity, case: CaseResult) -> float:

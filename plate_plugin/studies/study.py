@@ -6,10 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from plate_plugin import hooks
 from plate_plugin.errors import InputError, suggest
+from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
+from plate_plugin.studies.readings import Readings
 from plate_plugin.studies.verdict import Verdict
 
 
@@ -21,6 +25,11 @@ class Level:
     cells: int
     unknowns: int
     values: Mapping[str, float]
+
+    @classmethod
+    def of(cls, mesh: PlateMesh, readings: Readings) -> "Level":
+        size = float(np.sqrt(np.mean(mesh.areas * (1 + mesh.is_triangle))))
+        return cls(size, len(mesh.cells), readings.unknowns, readings.values)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -136,6 +136,10 @@ def _is_singular(quantity: Quantity, samples: Sequence[Sample], *, is_final: boo
     return quantity.kind == "function" and len(values) >= enough and grows_plainly(values)
 
 
+def singular_note(point: Singularity) -> str:
+    return f"It has no finite value. At {position(point.at)} is {point.cause}: {point.remedy}."
+
+
 def _singular_note(last: Sample, point: Singularity | None) -> str:
     if point is None:
         return (
@@ -143,7 +147,7 @@ def _singular_note(last: Sample, point: Singularity | None) -> str:
             "column or in a re-entrant corner: spread the load or the support over its real area, "
             "or integrate across the point with a cut."
         )
-    note = f"It has no finite value. At {position(point.at)} is {point.cause}: {point.remedy}."
+    note = singular_note(point)
     if last.at and not last.singularity:
         note += f" For the peak at {position(last.at)}, put a probe there."
     return note

@@ -37,7 +37,10 @@ def study_tables(study: Convergence) -> Iterator[Table]:
         ]
         yield Table(["level", "size", "cells", "unknowns", *shown], rows)
     rows = [[name, *_verdict_cells(verdict)] for name, verdict in study.quantities.items()]
-    yield Table(["quantity", "value", "error", "relative", "order", "status"], rows)
+    header = ["quantity", "value", "error", "relative", "order", "status"]
+    if study.finest.order and study.adaptive:  # such levels have no rate
+        header, *rows = ([*row[:4], row[5]] for row in (header, *rows))
+    yield Table(header, rows)
 
 
 def study_notes(study: Convergence) -> list[str]:

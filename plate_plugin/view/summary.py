@@ -1,6 +1,7 @@
 """Results as the tables that a terminal, a notebook and the report all show."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,13 @@ from plate_plugin.errors import position
 from plate_plugin.model.model import TOTAL, Units
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
-from plate_plugin.post.envelope import Envelope
+from plate_plugin.post.envelope import SIDES, Envelope
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.reactions import Reaction
 from plate_plugin.post.result import Result
-from plate_plugin.scenes.labels import number, unit_of
+from plate_plugin.scenes.labels import measured, number, unit_of
 from plate_plugin.spec import Point
 
 MAIN_FIELDS = (
@@ -22,6 +24,7 @@ MAIN_FIELDS = (
     *("Nx", "Ny", "Nxy", "von_mises", "tsai_wu_ratio", "core_txz", "core_tyz", "contact_pressure"),
 )
 SINGULAR_MARK = "*"
+REGULAR_NOTE = "regular: the extreme at least a thickness away from every singular point"
 
 
 class Table(NamedTuple):
@@ -30,9 +33,9 @@ class Table(NamedTuple):
 
 
 def overview(result: Result | Modes | Buckling) -> str:
-    mesh = result.mesh
+    mesh, order = result.mesh, f" of order {result.order}" if result.order else ""
     return (
-        f"{result.theory.capitalize()} theory, element {result.element}: "
+        f"{result.theory.capitalize()} theory, element {result.element}{order}: "
         f"{len(mesh.cells):,} cells, {len(mesh.points):,} nodes, {result.unknowns:,} unknowns, "
         f"area {mesh.areas.sum():.6g}"
     )
@@ -42,8 +45,8 @@ def balance_table(result: Result) -> Table:
     rows = [
         [
             name,
-            number(case.load["fz"], _force_scale(case)),
-            number(case.reactions[TOTAL].fz, _force_scale(case)),
+            number(case.load["fz"], case.force_scale),
+            number(case.reactions[TOTAL].fz, case.force_scale),
             f"{case.balance:.0e}",
             f"{100 * case.error.overall:.2g} %",
         ]
@@ -55,39 +58,57 @@ def balance_table(result: Result) -> Table:
 def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
     fields = [field for field in MAIN_FIELDS if field in case.extremes]
     scales = _scales(case.extremes)
-    rows = [[_label(f, units), *_ends(case.extremes[f], scales[f])] for f in fields]
+    errors = case.errors
+    rows = []
+    for field in fields:
+        extreme = case.extremes[field]
+        rows.append([_label(field, units), *_ends(extreme, errors.extremes[field], scales[field])])
+        rows += _regular_rows(extreme, errors.extremes[field], scales[field])
     yield Table(["extreme", "min", "at", "max", "at"], rows)
     if case.probes:
         rows = [
-            [name, *(number(values[field], scales[field]) for field in BENDING_FIELDS)]
-            for name, values in case.probes.items()
+            [name, *(measured(own[f], errors.probes[name][f], scales[f]) for f in BENDING_FIELDS)]
+            for name, own in case.probes.items()
         ]
         yield Table(["probe", *BENDING_FIELDS], rows)
 
-    force = _force_scale(case)
+    force = case.force_scale
     moment = force * case.mesh.span
     scale_of = {"fz": force, "mx": moment, "my": moment}
     if case.problem.space.has_membrane:
         scale_of |= {"fx": force, "fy": force}
-    rows = [
-        [
-            name,
-            *(number(getattr(found, key), scale) for key, scale in scale_of.items()),
-            _place(found.at),
-        ]
-        for support, whole in case.reactions.items()
-        if support != TOTAL
-        for name, found in [(support, whole), *(("  of which", one) for one in whole.columns)]
-    ]
+
+    def row(name: str, found: Reaction, own: Mapping[str, float | None]) -> list[str]:
+        forces = (
+            measured(getattr(found, key), own.get(key), scale) for key, scale in scale_of.items()
+        )
+        return [name, *forces, _place(found.at)]
+
+    rows = []
+    for name, whole in case.reactions.items():
+        if name != TOTAL:
+            columns = zip_longest(whole.columns, errors.columns.get(name, ()))
+            rows += [row(name, whole, errors.reactions[name])]
+            rows += [row("  of which", one, own or {}) for one, own in columns]
     yield Table(["reaction", *scale_of, "about"], rows)
     if case.cuts:
-        rows = [[name, number(c.M, moment), number(c.V, force)] for name, c in case.cuts.items()]
+        rows = [
+            [
+                name,
+                measured(cut.M, errors.cuts[name]["M"], moment),
+                measured(cut.V, errors.cuts[name]["V"], force),
+            ]
+            for name, cut in case.cuts.items()
+        ]
         yield Table(["cut", "M", "V"], rows)
     if case.ribs:
         rows = [
-            [f"{name} {key}", number(values.min(), force), number(values.max(), force)]
+            [
+                f"{name} {key}",
+                *(measured(getattr(own, s)(), errors.ribs[name][key][s], force) for s in SIDES),
+            ]
             for name, diagram in case.ribs.items()
-            for key, values in diagram.values.items()
+            for key, own in diagram.values.items()
         ]
         yield Table(["rib", "min", "max"], rows)
 
@@ -98,19 +119,23 @@ def envelope_table(envelope: Envelope, units: Units) -> Table:
     for field in (*MAIN_FIELDS, *DESIGN_FIELDS):
         if field in envelope.extremes:
             extreme, lowest, highest = envelope.extremes[field]
-            low, _, high, _ = _ends(extreme, scales[field])
+            errors = envelope.errors["extremes"][field]
+            low, _, high, _ = _ends(extreme, errors, scales[field])
             rows.append([_label(field, units), low, lowest, high, highest])
+            regular = _regular_rows(extreme, errors, scales[field])
+            rows += [[label, low, "", high, ""] for label, low, _, high, _ in regular]
     return Table(["envelope", "min", "case", "max", "case"], rows)
 
 
 def shapes_table(shapes: Modes | Buckling) -> Table:
+    roots = list(map(measured, shapes.roots, shapes.errors))
     if isinstance(shapes, Buckling):
-        rows = [[str(n), number(factor)] for n, factor in enumerate(shapes.factors, 1)]
+        rows = [[str(n), factor] for n, factor in enumerate(roots, 1)]
         return Table(["shape", f"factor on {shapes.case}"], rows)
     shares = shapes.effective_masses / shapes.total_mass
-    columns = zip(shapes.frequencies, shares, np.cumsum(shares), strict=True)
+    columns = zip(roots, shares, np.cumsum(shares), strict=True)
     rows = [
-        [str(n), number(frequency), f"{share:.1%}", f"{total:.1%}"]
+        [str(n), frequency, f"{share:.1%}", f"{total:.1%}"]
         for n, (frequency, share, total) in enumerate(columns, 1)
     ]
     return Table(["mode", "frequency [Hz]", "effective mass", "sum"], rows)
@@ -122,17 +147,38 @@ def _label(field: str, units: Units) -> str:
 
 def _place(point: Point) -> str:
     return position(
-        float(f"{round(value, 9):.5g}") if abs(value) < 1e4 else value for value in point
+        float(f"{round(value, 6):.4g}") if abs(value) < 1e4 else value for value in point
     )
 
 
-def _ends(extreme: Extreme, scale: float) -> list[str]:
-    return [
-        number(extreme.min, scale) + SINGULAR_MARK * bool(extreme.min_singularity),
-        _place(extreme.min_at),
-        number(extreme.max, scale) + SINGULAR_MARK * bool(extreme.max_singularity),
-        _place(extreme.max_at),
-    ]
+def _ends(extreme: Extreme, errors: Mapping[str, float | None], scale: float) -> list[str]:
+    cells = []
+    for side in SIDES:
+        value, at, singularity, *_ = extreme.end(side).values()
+        # A singular value says only how fine the mesh is.
+        shown = (
+            number(float(f"{value:.2g}")) + SINGULAR_MARK
+            if singularity
+            else measured(value, errors[side], scale)
+        )
+        cells += [shown, _place(at)]
+    return cells
+
+
+def _regular_rows(
+    extreme: Extreme, errors: Mapping[str, float | None], scale: float
+) -> list[list[str]]:
+    """The row that goes under one with a singular end, if its regular extremes are known."""
+    cells = []
+    for side in SIDES:
+        value, at = extreme.regular(side)
+        is_known = f"{side}_regular" in errors
+        cells += (
+            [measured(value, errors[f"{side}_regular"], scale), _place(at)]
+            if is_known
+            else ["", ""]
+        )
+    return [["  regular", *cells]] if any(cells) else []
 
 
 def _scales(extremes: Mapping[str, Extreme]) -> dict[str, float]:
@@ -140,11 +186,7 @@ def _scales(extremes: Mapping[str, Extreme]) -> dict[str, float]:
     kinds = {field: unit_of(field, Units("L", "F")) for field in extremes}
     largest = dict.fromkeys(kinds.values(), 0.0)
     for field, extreme in extremes.items():
-        largest[kinds[field]] = max(largest[kinds[field]], -extreme.min, extreme.max)
+        largest[kinds[field]] = max(
+            largest[kinds[field]], *(abs(extreme.regular(s)[0]) for s in SIDES)
+        )
     return {field: largest[kind] for field, kind in kinds.items()}
-
-
-def _force_scale(case: CaseResult) -> float:
-    span = case.mesh.span
-    forces = [(r.fx, r.fy, r.fz, r.mx / span, r.my / span) for r in case.reactions.values()]
-    return float(np.abs(forces).max())

@@ -9,6 +9,7 @@ from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.view.summary import (
     MAIN_FIELDS,
+    REGULAR_NOTE,
     SINGULAR_MARK,
     Table,
     balance_table,
@@ -39,6 +40,10 @@ def print_result(result: Result, files: Sequence[Path], console: "Console") -> N
     ranges = [c.extremes[f] for c in envelope.cases for f in MAIN_FIELDS if f in c.extremes]
     if any(extreme.min_singularity or extreme.max_singularity for extreme in ranges):
         console.print(f"\n{SINGULAR_MARK} on a singular point: the value depends on the mesh")
+    if any(
+        extreme.min_regular is not None or extreme.max_regular is not None for extreme in ranges
+    ):
+        console.print(f"  {REGULAR_NOTE}", soft_wrap=True)
     print_ending(result.warnings, files, console)
 
 

@@ -9,6 +9,7 @@ from pytest import approx
 
 import plate_plugin as pp
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.problem.plate import discretise
 from plate_plugin.problem.rigid import rigid_motions
 
@@ -18,6 +19,7 @@ class Kind(NamedTuple):
     cells: str
     theory: str
     rate: int = 2
+    order: int | None = None
 
 
 KINDS = [
@@ -29,6 +31,10 @@ KINDS = [
         for cells in ("quads", "triangles", "mixed")
         for theory in ("kirchhoff", "mindlin", "hoff")
     ),
+    Kind("hp", "triangles", "kirchhoff", order=2),
+    Kind("hp", "mixed", "kirchhoff", order=5),
+    Kind("hp", "quads", "mindlin", order=3),
+    Kind("hp", "mixed", "hoff", order=3),
 ]
 every_kind = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: "-".join(kind[:3]))
 coupled_or_not = pytest.mark.parametrize("coupled", [False, True], ids=["bending", "coupled"])
@@ -51,12 +57,22 @@ def section(kind, coupled, angle=0.0, metre=1.0, newton=1.0):
 
 
 def model_of(kind, mesh, section, **changes):
-    return slab(mesh=mesh, sections=[section], element=kind.element, theory=kind.theory, **changes)
+    return slab(
+        mesh=mesh,
+        sections=[section],
+        element=kind.element,
+        theory=kind.theory,
+        order=kind.order,
+        **changes,
+    )
 
 
 def stiffness_of(kind, mesh, coupled, own=None):
     """The sum of the cells' whole matrices: the solver's own is symmetric by its storage."""
-    plate = discretise(model_of(kind, mesh, own or section(kind, coupled)), mesh, kind.element)
+    cells = Subdivision.whole(mesh).triangulated() if kind.order else Subdivision.whole(mesh)
+    plate = discretise(
+        model_of(kind, mesh, own or section(kind, coupled)), cells, kind.element, kind.order or 0
+    )
     space, stiffness = plate.space, np.zeros((plate.space.size,) * 2)
     for batch in space.batches:
         matrices, dofs = space.cell_stiffness(batch, plate.section_matrices[0]), batch.dofs
@@ -116,7 +132,7 @@ def test_the_patch_test(kind, coupled):
     assert case.error.overall < 1e-7
 
 
-@every_kind
+@pytest.mark.parametrize("kind", [k for k in KINDS if not k.order], ids=lambda k: "-".join(k[:3]))
 @coupled_or_not
 def test_any_quadratic_deflection_is_in_balance_at_inner_nodes(kind, coupled):
     mesh = grid(2, 1.5, 4, 3, kind.cells, 0.3)
@@ -204,7 +220,7 @@ def navier_error(kind, own, count, rough=0.0):
 
 
 @pytest.mark.parametrize(
-    "kind", [k for k in KINDS if k.cells != "mixed"], ids=lambda k: "-".join(k[:3])
+    "kind", [k for k in KINDS if k.cells != "mixed" and not k.order], ids=lambda k: "-".join(k[:3])
 )
 def test_the_rate_of_convergence_to_a_navier_series(kind):
     own = pp.Solid(CONCRETE, 1.5)

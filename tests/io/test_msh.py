@@ -15,6 +15,7 @@ def slab(**changes):
         sections=[pp.Solid(CONCRETE, thickness=0.1)],
         supports=[pp.Simple(on="edges")],
         loads=[pp.Pressure(-1e3)],
+        element="dkm",
     ).replace(**changes)
 
 
@@ -85,7 +86,7 @@ def test_a_wall_of_mixed_cells_keeps_its_place_and_its_groups(tmp_path, opened):
 
 
 def test_shapes_are_named_by_their_frequencies(tmp_path, opened):
-    found = pp.modes(slab(), 2)
+    found = pp.modes(slab(element="bfs"), 2)
     views = opened(pp.write_msh(found, tmp_path / "a.msh"))
     assert list(views) == [f"mode {n + 1}, {found.frequencies[n]:.5g} Hz: w" for n in range(2)]
     first = next(iter(views.values()))

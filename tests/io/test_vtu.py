@@ -16,7 +16,7 @@ from scipy.spatial.transform import Rotation
 import plate_plugin as pp
 from plate_plugin.errors import printable
 from plate_plugin.io.vtu import write_vtu_files
-from plate_plugin.io.vtu.vtk_xml import LINE, QUAD, Grid, write_grid
+from plate_plugin.io.vtu.vtk_xml import LINE, TRIANGLE, Grid, write_grid
 
 
 @pytest.fixture(scope="module")
@@ -57,13 +57,14 @@ def test_meshio_is_not_misled_by_any_offset(tmp_path):
 
 
 def test_a_change_of_section_shows_as_a_jump(folder):
-    plate = pv.read(folder / "a&b.dead.vtu").extract_cells_by_type(QUAD)
+    plate = pv.read(folder / "a&b.dead.vtu").extract_cells_by_type(TRIANGLE)
     assert np.array_equal(plate["section"], 1 + (plate.cell_centers().points[:, 0] > 4))
     assert set(plate["group"]) == {plate.field_data["group 1: plate"][0]}
-    assert np.sum(plate["error"] ** 2) == pytest.approx(solved_floor()["dead"].error.overall ** 2)
-    twins = np.flatnonzero(np.isclose(plate.points, [4, 2, 0]).all(axis=1))
+    assert plate["error"].max() == solved_floor()["dead"].solved_error.cells.max()
+    middle = plate.points[np.argmin(np.hypot(*(plate.points[:, :2] - [4, 2]).T * [[100], [1]]))]
+    twins = np.flatnonzero(np.isclose(plate.points, middle).all(axis=1))
     assert len(twins) == 2
-    assert np.ptp(plate["w"][twins]) == 0
+    assert np.ptp(plate["w"][twins]) < 1e-12 * abs(plate["w"]).max()
     # Both sides bend alike along the joint, so the moment along it goes with the thickness cubed.
     thin, thick = sorted(abs(plate["My"][twins]))
     assert thick > 2 * thin
@@ -72,11 +73,13 @@ def test_a_change_of_section_shows_as_a_jump(folder):
 def test_ribs_are_lines_with_their_forces(folder):
     beam = solved_floor()["down"].ribs["beam"]
     lines = pv.read(folder / "a&b.down.vtu").extract_cells_by_type(LINE)
-    assert np.array_equal(lines.points[:, :2], beam.points.reshape(-1, 2))
+    assert lines.points[:, :2] == pytest.approx(beam.points.reshape(-1, 2), abs=1e-6)
     assert set(lines["rib"]) == {1}
     for force in "NVMT":
         assert np.array_equal(lines[f"rib_{force}"], beam[force].ravel())
-    assert lines["w"] == pytest.approx(solved_floor().at(*lines.points.T[:2], "down")["w"])
+    assert lines["w"] == pytest.approx(
+        solved_floor().at(*beam.points.reshape(-1, 2).T, "down")["w"]
+    )
 
 
 def test_the_wall_reaction_carries_the_load():
@@ -98,7 +101,7 @@ def test_the_envelope_names_the_combination_that_governs(folder):
             governing = found.point_data[f"{field}_{end}_case"][:count]
             assert [names[n] for n in governing] == list(bounds[f"{end}_case"])
     highest = result.envelope().ribs["beam"]["M"].max
-    assert np.array_equal(found.point_data["rib_M_max"][count:], highest.ravel())
+    assert np.array_equal(found.point_data["rib_M_max"][-highest.size :], highest.ravel())
 
 
 def test_a_mesh_in_another_plane_goes_back_where_it_was(tmp_path):

@@ -52,7 +52,10 @@ def test_second_order_cells_keep_their_corners_and_their_node_sets():
     source = meshio.Mesh(points, [("triangle6", [range(6)])], point_sets={"base": [0, 3, 1]})
     mesh = from_meshio(source)
     assert mesh.group("base", [1]).members.tolist() == [[0, 1]]
-    assert "order" in mesh.warnings[0]
+    assert mesh.curves is None
+    points[4] = [1.3, 1.3]
+    bulging = from_meshio(meshio.Mesh(points, [("triangle6", [range(6)])]))
+    assert bulging.areas == pytest.approx([2 + 2 / 3 * 8**0.5 * 0.18**0.5])
 
 
 def test_survey_coordinates_and_strong_grading_are_no_fault():

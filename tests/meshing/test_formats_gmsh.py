@@ -102,7 +102,7 @@ def assert_whole(mesh):
 def test_every_form_of_msh_keeps_every_group(folder, name):
     mesh = load(folder / name)
     assert_whole(mesh)
-    assert len(mesh.warnings) == name.startswith(("second", "third"))
+    assert not mesh.warnings
 
 
 @pytest.mark.parametrize("name", ["2.2-text.msh", "4.1-text.msh"])

@@ -1,5 +1,7 @@
 """Levels and size fields."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from meshing.mesh_measures import (
@@ -50,7 +52,9 @@ def test_new_nodes_lie_on_the_true_curve(tmp_path, cells):
     mesh = build_mesh(source, level=2)
     rim = mesh.group("rim", [1]).members
     assert np.linalg.norm(mesh.frame.to_space(mesh.points[rim[:, 0]]), axis=1) == pytest.approx(3)
-    assert mesh.areas.sum() == pytest.approx(len(rim) * 4.5 * np.sin(2 * np.pi / len(rim)))
+    assert mesh.areas.sum() == pytest.approx(9 * np.pi)
+    chords = replace(mesh, curves=None).areas.sum()
+    assert chords == pytest.approx(len(rim) * 4.5 * np.sin(2 * np.pi / len(rim)))
 
 
 def test_flat_cells_on_a_curve_stay_convex(tmp_path):
@@ -60,7 +64,7 @@ def test_flat_cells_on_a_curve_stay_convex(tmp_path):
     Line(3) = {2, 4}; Line(4) = {3, 5}; Curve Loop(1) = {3, 2, -4, -1}; Plane Surface(1) = {1};
     Transfinite Curve{2} = 3; Transfinite Curve{3, 4} = 2;
     Transfinite Surface{1}; Recombine Surface{1};"""
-    mesh = build_mesh(written(tmp_path, ring), level=3)
+    mesh = replace(build_mesh(written(tmp_path, ring), level=3), curves=None)
     assert mesh.areas.sum() == pytest.approx(8 * np.sin(np.pi / 32) * (1.02**2 - 1))
     assert mesh.areas.min() > mesh.areas.mean() / 2
 

@@ -91,8 +91,8 @@ def test_a_deflection_past_a_fifth_of_the_thickness_is_warned_of():
 def test_thin_theory_warns_once_shear_is_a_twentieth_of_the_energy(thickness):
     model = slab(sections=[pp.Solid(CONCRETE, thickness)])
     thin, thick = (
-        pp.solve(model.replace(theory=t, mesh=grid(6, 4.5, 40, 30)))
-        for t in ("kirchhoff", "mindlin")
+        pp.solve(model.replace(theory=t, element=element, mesh=grid(6, 4.5, 40, 30)))
+        for t, element in (("kirchhoff", "bfs"), ("mindlin", "dkm"))
     )
     share = 1 - thin.case().error.energy / thick.case().error.energy
     assert (share > 0.05) == (thickness > 0.6) == warned(model, "transverse shear")

@@ -38,7 +38,9 @@ def test_the_shear_at_an_edge_converges_on_a_regular_mesh_of_triangles():
     model = slab(supports=[pp.Clamped(on="edges")], mesh=grid(6, 4.5, 48, 36))
     exact = pp.solve(model).at(0, 2.25)["Qx"]
     coarse, fine = (
-        pp.solve(model.replace(mesh=grid(6, 4.5, 4 * n, 3 * n, "triangles"))).at(0, 2.25)["Qx"]
+        pp.solve(model.replace(element="dkm", mesh=grid(6, 4.5, 4 * n, 3 * n, "triangles"))).at(
+            0, 2.25
+        )["Qx"]
         / exact
         - 1
         for n in (8, 16)

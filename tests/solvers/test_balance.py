@@ -13,9 +13,8 @@ AREA, CENTROID = 39.0, np.array([133.5, 103.5]) / 39
 def random_model(random):
     theory = random.choice(["kirchhoff", "mindlin", "hoff"])
     cells = random.choice(["rectangles", "quads", "triangles"])
-    element = (
-        random.choice(["auto", "acm"]) if (cells, theory) == ("rectangles", "kirchhoff") else "auto"
-    )
+    on_rectangles = {"kirchhoff": ["bfs", "acm"], "mindlin": ["dkm"], "hoff": ["bfs"]}[theory]
+    element = random.choice(["hp", *(on_rectangles if cells == "rectangles" else ["dkm"])])
     first = (
         pp.Sandwich(CONCRETE, 0.04, 0.12, pp.Material(G=2e7, alpha=1e-5))
         if theory == "hoff"
@@ -38,6 +37,7 @@ def random_model(random):
         mesh=pp.Outline(OUTLINE, size=random.uniform(0.5, 1), cells=cells),
         theory=theory,
         element=element,
+        order=int(random.integers(2, 5)) if element == "hp" else None,
         sections=[first, second],
         supports=[pp.Clamped(on="edge6"), *(item for item in optional if random.random() < 0.5)],
         ribs=[pp.Rib(profile, line=[(0, 3), (4, 3), (4, 0)])] * random.integers(2),

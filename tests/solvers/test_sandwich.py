@@ -137,7 +137,7 @@ def test_thin_faces_do_not_sag_between_the_nodes_of_dkm(cells):
     exact = pp.exact.Navier(3, 2, section=panel, loads=model.loads).at(1.23, 0.87)
     found = pp.solve(model).at(1.23, 0.87)
     assert (found["w"], found["Mx"]) == approx((exact["w"], exact["Mx"]), rel=5e-3)
-    converged = pp.modes(model.replace(mesh=grid(3, 2, 12, 8)), 2).frequencies
+    converged = pp.modes(model.replace(element="bfs", mesh=grid(3, 2, 12, 8)), 2).frequencies
     assert pp.modes(model, 2).frequencies == approx(converged, rel=5e-3)
 
 

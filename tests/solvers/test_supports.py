@@ -78,6 +78,7 @@ def test_the_clamped_square_matches_its_known_values():
         sections=[section],
         supports=[pp.Clamped(on="edges")],
         loads=[pp.Pressure(1.0)],
+        element="bfs",
     )
     result = pp.solve(model)
     assert result.at(0.5, 0.5)["w"] == approx(1.265319087e-3, rel=1e-6)

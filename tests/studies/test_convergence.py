@@ -1,6 +1,7 @@
-"""Convergence studies against known answers."""
+"""Convergence studies with a fixed element, against known answers."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,14 +16,17 @@ SQUARE = pp.Model(
     sections=[UNIT],
     supports=[pp.Simple(on="edges")],
     loads=[pp.Pressure(1)],
+    element="bfs",
     probes={"centre": (0.5, 0.5), "edge": (0, 0.5), "off": (0.37, 0.29)},
 )
 CLAMPED = SQUARE.replace(supports=[pp.Clamped(on="edges")])
 POINT_LOAD = SQUARE.replace(loads=[pp.PointLoad(at=(0.5, 0.5), fz=1)])
 RHOMBUS = SQUARE.replace(
     mesh=pp.Outline([(0, 0), (1, 0), (1 + 0.75**0.5, 0.5), (0.75**0.5, 0.5)], size=0.2),
+    element="dkm",
     probes={"centre": (0.5 + 0.75**0.5 / 2, 0.25)},
 )
+THICK = {"theory": "mindlin", "element": "dkm"}
 MORLEY = 0.407845e-3
 
 
@@ -52,16 +56,22 @@ def test_refinement_follows_a_curve_and_a_bare_mesh_says_that_it_cannot(tmp_path
     path.write_text(
         'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1}; Physical Curve("edges") = 1;'
     )
-    model = CLAMPED.replace(mesh=pp.MeshFile(path, size=0.4), probes={"centre": (0, 0)})
+    model = CLAMPED.replace(
+        element="dkm", mesh=pp.MeshFile(path, size=0.4), probes={"centre": (0, 0)}
+    )
     assert_converged_to(pp.converge(model, "centre.w", 1e-2)[0], 1 / 64, 1e-2)
-    bare = pp.converge(model.replace(mesh=build_mesh(model.mesh)), "centre.w", 1e-2)
+    bare = pp.converge(
+        model.replace(mesh=replace(build_mesh(model.mesh), curves=None)), "centre.w", 1e-2
+    )
     assert "stay polygons" in bare.warnings[0]
 
 
 def test_a_slight_corner_between_simple_edges_is_warned_of():
     def warnings(rise):
         outline = pp.Outline([(0, 0), (1, 0), (1, 1), (0.5, 1 + rise), (0, 1)], size=0.3)
-        return " ".join(pp.converge(SQUARE.replace(mesh=outline), max_unknowns=1000).warnings)
+        return " ".join(
+            pp.converge(RHOMBUS.replace(mesh=outline, probes={}), max_unknowns=1000).warnings
+        )
 
     assert "slight corner at (0.5, 1.05)" in warnings(0.05)
     assert "slight corner" not in warnings(0)
@@ -129,17 +139,15 @@ def test_columns_and_re_entrant_corners_are_singular():
 
 
 def test_mindlin_plates_sink_without_limit_at_point_forces():
-    study = pp.converge(
-        POINT_LOAD.replace(theory="mindlin"), ["centre.w", "largest.w", "off.w"], 1e-2
-    )
+    study = pp.converge(POINT_LOAD.replace(**THICK), ["centre.w", "largest.w", "off.w"], 1e-2)
     assert [v.status for v in study.quantities.values()] == ["singular", "singular", "converged"]
     corners = [pp.Simple(at=(x, y)) for x in (0, 1) for y in (0, 1)]
-    study = pp.converge(SQUARE.replace(theory="mindlin", supports=corners), "centre.w")
+    study = pp.converge(SQUARE.replace(**THICK, supports=corners), "centre.w")
     assert study[0].status == "singular"
 
 
 def test_a_shear_layer_that_the_mesh_cannot_see_is_in_the_error():
-    model = SQUARE.replace(theory="mindlin", supports=[pp.Simple(on=["left", "right"])])
+    model = SQUARE.replace(**THICK, supports=[pp.Simple(on=["left", "right"])])
     verdict = pp.converge(model, "edge.ry", 1e-4, max_unknowns=4000)[0]
     exact = pp.exact.Levy(
         a=1, b=1, section=UNIT, loads=model.loads, theory="mindlin", bottom="free", top="free"
@@ -194,7 +202,7 @@ def test_the_finest_level_is_kept_with_its_warnings():
         (SQUARE, {"tol": 5}, "fraction"),
         (SQUARE, {"max_unknowns": -1}, "max_unknowns"),
         (SQUARE.replace(element="bfs"), {"adaptive": True}, "cannot adapt"),
-        (SQUARE.replace(mesh=build_mesh(SQUARE.mesh)), {"adaptive": True}, "finished mesh"),
+        (RHOMBUS.replace(mesh=build_mesh(RHOMBUS.mesh)), {"adaptive": True}, "finished mesh"),
         (SQUARE, {"adaptive": True, "quantities": "frequency.1"}, "static load"),
         (SQUARE.replace(supports=[]), {}, "support"),
     ],

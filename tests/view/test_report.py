@@ -80,7 +80,11 @@ def test_the_page_gives_the_results(page):
     weight = 2500 * 10 * (16 * 0.2 + 8 * 0.3 + 4 * 0.3 * 0.4)
     assert any(row[:3] == ["dead", number(-weight), number(weight)] for row in page.rows)
     low, high = sorted((result[name].cuts["across"].M, name) for name in ("down", "envelope"))
-    assert ["across M", number(low[0]), low[1], number(high[0]), high[1]] in page.rows
+    row = next(row for row in page.rows if row[0] == "across M")
+    assert (row[2], row[4]) == (low[1], high[1])
+    for shown, (value, _) in (row[1], low), (row[3], high):
+        rounded, error = map(float, shown.split(" ± "))
+        assert abs(rounded - value) <= error < 0.01 * abs(value)
     assert result.warnings
     assert set(map(printable, result.warnings)) <= set(page.texts["p"])
     pictures = {"M of beam", "V of across", "fz of left", "Mx [Nm/m] combination down"}
@@ -115,7 +119,7 @@ def test_each_column_of_a_group_has_its_reaction():
     corners = [pp.Simple(at=(x, y), name="columns") for x in (0, 6) for y in (0, 4.5)]
     case = pp.solve(slab(mesh=grid(6, 4.5, 2, 2), supports=corners)).case()
     rows = Page("".join(case_summary(case))).rows
-    assert ["columns", "(6, 4.5)", number(5e3 * 6 * 4.5 / 4)] in rows
+    assert ["of which", number(5e3 * 6 * 4.5 / 4), "0", "0", "(6, 4.5)"] in rows
 
 
 def test_a_notebook_shows_each_shape():

@@ -9,7 +9,7 @@ NOT_REACHED = 3
 
 
 def configure(parser: ArgumentParser) -> None:
-    shared.add_analysis(parser)
+    shared.add_analysis(parser, with_tol=False)
     parser.add_argument(
         "--quantity",
         action="append",
@@ -24,7 +24,9 @@ def configure(parser: ArgumentParser) -> None:
         help="the error allowed, as a fraction of the value (default: 1e-3)",
     )
     parser.add_argument(
-        "--adaptive", action="store_true", help="mesh anew, finer where the error is largest"
+        "--adaptive",
+        action="store_true",
+        help="with dkm, mesh anew where the error is largest; auto and hp always adapt",
     )
     parser.add_argument(
         "--max-unknowns",

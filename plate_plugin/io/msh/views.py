@@ -12,17 +12,17 @@ from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
-from plate_plugin.post.sheet import Sheet, slit
+from plate_plugin.post.sheet import Sheet
 from plate_plugin.scenes.labels import unit_of
 from plate_plugin.scenes.subjects import (
     DISPLACEMENT,
     ModeShape,
     Results,
     Subject,
-    first_case,
+    owner_of,
     subject_of,
 )
-from plate_plugin.sections import Corrugated, Material, Sandwich, Section
+from plate_plugin.sections import DISCRETE_FIELDS, Corrugated, Material, Sandwich, Section
 from plate_plugin.spec import held
 
 _MAIN_FIELDS = (
@@ -71,11 +71,7 @@ def views_of(
 
     `by_material` suits the main ones to what the plate is made of.
     """
-    if isinstance(subject, ModeShape):
-        model, mesh = subject.shapes.model, subject.shapes.mesh
-        sheet = slit(mesh, np.zeros(len(mesh.edges), dtype=bool))
-    else:
-        model, sheet = first_case(subject).model, first_case(subject).sheet
+    model, sheet = owner_of(subject).model, owner_of(subject).display.sheet
     ends = _nodal_fields(subject, sheet)
     known = next(iter(ends.values()))
     if fields is None:
@@ -126,10 +122,16 @@ def plain_name(text: str, longest: int = _LONGEST_NAME) -> str:
 
 def _nodal_fields(subject: Subject, sheet: Sheet) -> dict[str, dict[str, Floats]]:
     if isinstance(subject, Envelope):
+        cases = [case.displayed() for case in subject.cases]
+        names = [name for name in cases[0] if name not in DISCRETE_FIELDS]
         return {
-            "_min": {field: bounds.min for field, bounds in subject.nodal.items()},
-            "_max": {field: bounds.max for field, bounds in subject.nodal.items()},
+            end: {name: worst([case[name] for case in cases], axis=0) for name in names}
+            for end, worst in (("_min", np.min), ("_max", np.max))
         }
-    nodal = subject.shapes.nodal(subject.index) if isinstance(subject, ModeShape) else subject.nodal
+    nodal = (
+        subject.shapes.displayed(subject.index)
+        if isinstance(subject, ModeShape)
+        else subject.displayed()
+    )
     motion = np.column_stack([nodal.get(name, 0 * nodal["w"]) for name in "uvw"])
     return {"": nodal | {DISPLACEMENT: motion @ sheet.mesh.frame.axes}}

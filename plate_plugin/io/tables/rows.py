@@ -92,7 +92,7 @@ class _Numbers:
             self._nodes["side"] = np.where(counts.repeat(counts) > 1, beside[self._rows], np.nan)
 
         names = [s.name or f"section {n}" for n, s in enumerate(result.model.sections, 1)]
-        x, y = mesh.centres.T
+        x, y = mesh.middles.T
         sections = np.array(names, dtype=object)[result.section_of_cell]
         self.cells: Block = {"cell": cells, "x": x, "y": y, "section": sections}
 

@@ -3,7 +3,7 @@
 Positions, vectors and tensors are in the axes of space; scalar fields are in the plate's.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.io.vtu.vtk_xml import LINE, QUAD, TRIANGLE, Arrays, Grid
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.display import Display
 from plate_plugin.post.envelope import Envelope
-from plate_plugin.problem.ribs import RibLine
+from plate_plugin.post.lines import diagram
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import NOTES, marker_of, notes_of
 from plate_plugin.scenes.subjects import (
@@ -24,6 +25,7 @@ from plate_plugin.scenes.subjects import (
     Subject,
     first_case,
     most_deflected,
+    owner_of,
 )
 from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.spec import tag_of
@@ -40,22 +42,21 @@ _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]  # of VTK's six compone
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """What the grids of one analysis share. `cells` index `nodes`, which repeat along jumps."""
+    """What the grids of one analysis share: the display's cells, and the segments of the ribs."""
 
     marker: Marker
-    nodes: Ints
-    cells: Ints
-    sections: Ints  # each cell's index in the model's sections
-    ribs: Sequence[RibLine] = ()
+    display: Display
+    ribs: Mapping[str, Floats]  # (segment, end, 2) by name
 
     def grid(self, subject: Subject, point_data: Arrays, cell_data: Arrays, names: Arrays) -> Grid:
         """`point_data` covers the ribs' points, `cell_data` the plate's cells only."""
-        lines = len(self.rib_nodes) // 2
+        lines = len(self.rib_points) // 2
         cell_data = {
             name: np.pad(values, (0, lines), constant_values=np.nan)
             for name, values in cell_data.items()
         }
         ids, legend = self._ids
+        point_data = {name: values[self._order] for name, values in point_data.items()}
         return Grid(
             *self._geometry,
             point_data,
@@ -65,33 +66,33 @@ class Skeleton:
             DISPLACEMENT,
         )
 
-    def onto_ribs(self, fields: Arrays) -> dict[str, NDArray[Any]]:
-        """The plate's fields, continued over the ribs' points with the values at their nodes."""
-        if not self.ribs:
-            return dict(fields)
-        return {name: np.append(values, values[self.rib_nodes]) for name, values in fields.items()}
+    @cached_property
+    def rib_points(self) -> Floats:
+        return np.concatenate([np.empty((0, 2, 2)), *self.ribs.values()]).reshape(-1, 2)
 
     @cached_property
-    def rib_nodes(self) -> Ints:
-        return np.concatenate([np.empty(0, dtype=int), *(rib.pairs.ravel() for rib in self.ribs)])
+    def _order(self) -> Ints:
+        order = self.display.order
+        return np.append(order, len(order) + np.arange(len(self.rib_points)))
 
     @cached_property
     def _geometry(self) -> tuple[Floats, Ints, Ints, Ints]:
-        mesh, count = self.marker.mesh, len(self.rib_nodes)
-        points = mesh.frame.to_space(mesh.points[np.append(self.nodes, self.rib_nodes)])
-        sides = np.where(mesh.is_triangle, 3, 4)
-        corners = self.cells[np.arange(4) < sides[:, None]]
-        connectivity = np.append(corners, len(self.nodes) + np.arange(count))
+        sheet, count = self.display.sheet, len(self.rib_points)
+        points = sheet.mesh.frame.to_space(np.vstack([sheet.points, self.rib_points])[self._order])
+        sides = np.where(sheet.mesh.is_triangle, 3, 4)
+        corners = np.argsort(self._order)[sheet.cells[np.arange(4) < sides[:, None]]]
+        connectivity = np.append(corners, len(sheet.nodes) + np.arange(count))
         ends = np.cumsum(np.append(sides, np.full(count // 2, 2)))
-        types = np.append(np.where(mesh.is_triangle, TRIANGLE, QUAD), np.full(count // 2, LINE))
+        types = np.append(np.where(sides == 3, TRIANGLE, QUAD), np.full(count // 2, LINE))
         return points, connectivity.astype(np.int32), ends.astype(np.int32), types.astype(np.uint8)
 
     @cached_property
     def _ids(self) -> tuple[dict[str, NDArray[Any]], Arrays]:
         """The cells' ids, which are 0 where there is none, and the names that they stand for."""
-        mesh, lines = self.marker.mesh, (0, len(self.rib_nodes) // 2)
+        mesh, lines = self.display.sheet.mesh, (0, len(self.rib_points) // 2)
+        sections = self.marker.problem.plate.model_sections[self.display.parents]
         labels = [s.name or tag_of(s) for s in self.marker.model.sections]
-        ids: dict[str, NDArray[Any]] = {"section": np.pad(self.sections + 1, lines)}
+        ids: dict[str, NDArray[Any]] = {"section": np.pad(sections + 1, lines)}
         names = _legend("section", enumerate(labels, 1))
 
         surfaces = [group for group in mesh.groups if group.dim == 2]
@@ -103,48 +104,41 @@ class Skeleton:
         ids["group"] = np.pad(groups, lines)
 
         if self.ribs:
-            rib_names = dict.fromkeys(self.marker.model.rib_names)
-            numbers = {name: n for n, name in enumerate(rib_names, 1)}
-            of_line = [np.full(len(rib.pairs), numbers[rib.name]) for rib in self.ribs]
+            of_line = [np.full(len(own), n) for n, own in enumerate(self.ribs.values(), 1)]
             ids["rib"] = np.concatenate([0 * groups, *of_line])
-            names |= _legend("rib", enumerate(numbers, 1))
+            names |= _legend("rib", enumerate(self.ribs, 1))
         return {name: values.astype(np.int32) for name, values in ids.items()}, names
 
 
 def skeleton_of(subject: Subject) -> Skeleton:
-    if isinstance(subject, ModeShape):
-        mesh, sections = subject.shapes.mesh, subject.shapes.section_of_cell
-        return Skeleton(marker_of(subject), np.arange(len(mesh.points)), mesh.cells, sections)
-    case = first_case(subject)
-    problem, sheet = case.problem, case.sheet
-    # In the order of `case.ribs`, where ribs that share a name follow one another.
-    order = [rib.name for rib in problem.ribs]
-    return Skeleton(
-        marker_of(subject),
-        sheet.nodes,
-        sheet.cells,
-        problem.plate.model_sections,
-        sorted(problem.ribs, key=lambda rib: order.index(rib.name)),
-    )
+    ribs = {} if isinstance(subject, ModeShape) else first_case(subject).ribs
+    points = {name: diagram.points for name, diagram in ribs.items()}
+    return Skeleton(marker_of(subject), owner_of(subject).display, points)
 
 
 def grid_of(subject: Subject, skeleton: Skeleton) -> Grid:
     if isinstance(subject, Envelope):
         return _envelope_grid(subject, skeleton)
     if isinstance(subject, ModeShape):
-        fields = subject.shapes.nodal(subject.index)
+        fields = subject.shapes.displayed(subject.index)
         quantity, value = subject.quantity
         names = {quantity: np.array([value])}
         return skeleton.grid(subject, fields | _in_space(fields, skeleton), {}, names)
     fields = _scalars(subject, skeleton)
     model = skeleton.marker.model
     step = [*model.cases, *model.combinations].index(subject.name) + 1
-    errors, names = {"error": subject.error.cells}, _legend("case", [(step, subject.name)])
+    errors = {"error": subject.solved_error.cells}
+    if survey := subject.survey:
+        of_fields = zip(survey.names, survey.errors.astype(np.float32), strict=True)
+        errors |= {f"{name}_error": own for name, own in of_fields}
+    errors = {name: own[skeleton.display.parents] for name, own in errors.items()}
+    names = _legend("case", [(step, subject.name)])
     return skeleton.grid(subject, fields | _in_space(fields, skeleton), errors, names)
 
 
 def _envelope_grid(envelope: Envelope, skeleton: Skeleton) -> Grid:
-    first, *others = (_scalars(case, skeleton) for case in envelope.cases)
+    by_case = {case: _scalars(case, skeleton) for case in envelope.cases}
+    first, *others = by_case.values()
     fields: dict[str, NDArray[Any]] = {}
     for name in (name for name in first if name not in DISCRETE_FIELDS):
         for end, is_worse in ("min", np.less), ("max", np.greater):
@@ -154,29 +148,48 @@ def _envelope_grid(envelope: Envelope, skeleton: Skeleton) -> Grid:
                 np.copyto(worst, case[name], where=where)
                 np.copyto(governing, number, where=where)
             fields |= {f"{name}_{end}": worst, f"{name}_{end}_case": governing}
-    motion = skeleton.onto_ribs(most_deflected(envelope).nodal)
+    motion = by_case[most_deflected(envelope)]
     fields[DISPLACEMENT] = _displacement(motion, skeleton)
     return skeleton.grid(envelope, fields, {}, _legend("case", enumerate(envelope.names, 1)))
 
 
 def _scalars(case: CaseResult, skeleton: Skeleton) -> dict[str, NDArray[Any]]:
     """The plate's fields, the walls' reactions and the ribs' forces at the skeleton's points."""
-    fields = dict(case.nodal)
-    walls = [support for support in case.supports if len(support.pairs)]
-    if walls:
-        per_length = np.zeros(len(skeleton.marker.mesh.points))
-        for wall in walls:
-            along = case.reactions[wall.name].along
-            assert along is not None
-            forces, before = along["fz"], per_length[wall.pairs]
-            # Where walls meet, the sum of their forces per length would mean nothing.
-            per_length[wall.pairs] = np.where(abs(forces) > abs(before), forces, before)
-        fields["wall_reaction"] = per_length[skeleton.nodes]
-    fields = skeleton.onto_ribs(fields)
-    for force in "NVMT" if skeleton.ribs else ():
-        on_ribs = [diagram[force].ravel() for diagram in case.ribs.values()]
-        fields[f"rib_{force}"] = np.concatenate([np.full(len(skeleton.nodes), np.nan), *on_ribs])
+    fields, sheet = dict(case.displayed()), skeleton.display.sheet
+    walls = _wall_reactions(case, skeleton.display)
+    fields |= {} if walls is None else {"wall_reaction": walls[sheet.nodes]}
+    if not skeleton.ribs:
+        return fields
+    on_ribs = case.at(*skeleton.rib_points.T) | {
+        "wall_reaction": np.zeros(len(skeleton.rib_points))
+    }
+    fields = {name: np.append(values, on_ribs[name]) for name, values in fields.items()}
+    for force in "NVMT":
+        along = [diagram[force].ravel() for diagram in case.ribs.values()]
+        fields[f"rib_{force}"] = np.concatenate([np.full(len(sheet.nodes), np.nan), *along])
     return fields
+
+
+def _wall_reactions(case: CaseResult, display: Display) -> Floats | None:
+    """The force per length at the display's nodes."""
+    points = display.sheet.mesh.points
+    walls = [
+        (own, pairs) for own, pairs in zip(case.supports, display.lines, strict=True) if len(pairs)
+    ]
+    per_length = np.zeros(len(points))
+    for wall, pairs in walls:
+        along = case.reactions[wall.name].along
+        assert along is not None
+        # A little way into each segment, a station has one value.
+        stations = diagram(points[pairs], {}).stations @ [[1 - 1e-9, 1e-9], [1e-9, 1 - 1e-9]]
+        shares = along.stations.ravel() / along.stations.max()
+        forces, before = (
+            np.interp(stations / stations.max(), shares, along["fz"].ravel()),
+            per_length[pairs],
+        )
+        # Where walls meet, the sum of their forces per length would mean nothing.
+        per_length[pairs] = np.where(abs(forces) > abs(before), forces, before)
+    return per_length if walls else None
 
 
 def _displacement(fields: Mapping[str, Floats], skeleton: Skeleton) -> Floats:

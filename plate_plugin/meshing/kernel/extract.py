@@ -7,7 +7,7 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, position
-from plate_plugin.meshing.jobs import RawGroup, RawMesh
+from plate_plugin.meshing.jobs import ARC_STEPS, RawGroup, RawMesh
 from plate_plugin.meshing.kernel.compounds import return_edges
 from plate_plugin.meshing.kernel.groups import all_surfaces, default_groups, plate_surfaces
 
@@ -34,10 +34,9 @@ def read_model(splits: int, groups: list[RawGroup]) -> RawMesh:
             f"surfaces in no physical group are not part of the plate: {str(left_out[:10])[1:-1]}"
         )
     mesh.splits = splits
-    if splits:
-        curves = [tag for _, tag in model.getEntities(1) if is_curved(tag) and has_elements(1, tag)]
-        if curves:
-            mesh.arcs = np.concatenate([_arcs(curve, 2**splits) for curve in curves])
+    curves = [tag for _, tag in model.getEntities(1) if is_curved(tag) and has_elements(1, tag)]
+    if curves:
+        mesh.arcs = np.concatenate([_arcs(curve, ARC_STEPS * 2**splits) for curve in curves])
     return mesh
 
 

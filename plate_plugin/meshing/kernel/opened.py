@@ -181,7 +181,8 @@ def _prepare(job: FileJob, splits: int) -> float:
         sizing.cap(job.size)
     elif job.is_cad:
         sizing.cap(diagonal() / CAD_CELLS_ACROSS)
-    if job.cells == "quads" or (job.is_cad and job.cells is None and job.size_field is None):
+    is_paired = job.is_cad and job.size_field is None and not (job.plan and job.plan.is_coarse)
+    if job.cells == "quads" or (is_paired and job.cells is None):
         session.set_options(sizing.FREE_QUADS)
     if job.size_field is not None:
         return job.max_cells

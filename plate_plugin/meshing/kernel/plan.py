@@ -3,7 +3,7 @@
 import gmsh
 import numpy as np
 
-from plate_plugin.meshing.jobs import PLAN_EDGES_PER_CIRCLE, Plan
+from plate_plugin.meshing.jobs import Plan
 from plate_plugin.meshing.kernel import session, sizing
 
 model, occ = gmsh.model, gmsh.model.occ
@@ -46,7 +46,7 @@ def set_sizes(plan: Plan) -> None:
     session.set_options(
         {
             "Mesh.MeshSizeMax": plan.size,
-            "Mesh.MeshSizeFromCurvature": PLAN_EDGES_PER_CIRCLE,
+            "Mesh.MeshSizeFromCurvature": plan.edges_per_circle,
             # A spline's curvature is infinite where control points coincide.
             "Mesh.MeshSizeMin": plan.point_sizes.min() / 4,
             # The simple pairing leaves more triangles, but takes seconds and not minutes.

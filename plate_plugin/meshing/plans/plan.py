@@ -38,7 +38,7 @@ def plan_of(drawing: Drawing, source: MeshFile, guides: Guides) -> Plan:
         )
     requests = requests_of(drawing, [*guides.groups, *((key, (1,)) for key in source.joints)])
     try:
-        draft = _Draft(outline, openings, requests, guides, scale)
+        draft = _Draft(outline, openings, requests, guides.with_loads(), scale)
     except Tangle as tangle:
         raise InputError(
             f"lines run too close together to be told apart at {scale.place(*tangle.args)}; "
@@ -53,7 +53,7 @@ def plan_of(drawing: Drawing, source: MeshFile, guides: Guides) -> Plan:
         for name in drawing.references
     ]
     warnings += dict.fromkeys(draft.warnings)
-    return draft.slab.plan(scale.factor, source.size, groups, warnings)
+    return draft.slab.plan(scale.factor, source.size, guides, groups, warnings)
 
 
 class _Draft:

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from plate_plugin.arrays import Bools, Floats, Ints
-from plate_plugin.meshing.generated import DEFAULT_CELLS_ACROSS
-from plate_plugin.meshing.jobs import PLAN_EDGES_PER_CIRCLE, Plan, PlanCurve, RawGroup
+from plate_plugin.meshing.controls import Guides
+from plate_plugin.meshing.jobs import Plan, PlanCurve, RawGroup
 from plate_plugin.meshing.plans.network import Face, Network, Shapes
 from plate_plugin.meshing.plans.regions import middles
 
@@ -33,7 +33,12 @@ class Slab:
         return np.flatnonzero(np.bincount(self.network.ends[self.is_rim].ravel()) > 2)
 
     def plan(
-        self, factor: float, size: float | None, groups: list[RawGroup], warnings: list[str]
+        self,
+        factor: float,
+        size: float | None,
+        guides: Guides,
+        groups: list[RawGroup],
+        warnings: list[str],
     ) -> Plan:
         """The geometry with its lengths multiplied by `factor`. Tags are numbers plus one."""
         network = self.network
@@ -42,7 +47,7 @@ class Slab:
         points = network.vertices * factor
         low, high = np.sort(points[self.has_vertex], axis=0)[[0, -1]]
         span = float(np.hypot(*(high - low)))
-        size = min(size or 4 * area / perimeter / DEFAULT_CELLS_ACROSS, span)
+        size = min(size or 4 * area / perimeter / guides.cells_across, span)
         # gmsh's tolerances are absolute, and site coordinates are far away.
         origin = low if np.hypot(*low) > 10 * span else np.zeros(2)
         curves = {}
@@ -62,7 +67,9 @@ class Slab:
             hosts=(self._face_of_vertex + 1, self._face_of_piece + 1),
             area=area,
             size=size,
-            point_sizes=np.minimum(self._clearances(size / factor) * factor, size),
+            edges_per_circle=guides.edges_per_circle,
+            is_coarse=guides.of_loads is not None,
+            point_sizes=np.minimum(self._clearances(size / factor, guides) * factor, size),
             groups=groups,
             warnings=warnings,
         )
@@ -74,7 +81,7 @@ class Slab:
         faces[np.flatnonzero(is_asked)[point]] = face
         return faces
 
-    def _clearances(self, reach: float) -> Floats:
+    def _clearances(self, reach: float, guides: Guides) -> Floats:
         """The cell size that the nearest other vertex or piece, or a tight curve, asks for."""
         network, pieces = self.network, np.flatnonzero(self.has_piece)
         vertices = np.flatnonzero(self.has_vertex)
@@ -87,6 +94,8 @@ class Slab:
         sizes = np.full(len(network.vertices), np.inf)
         np.minimum.at(sizes, vertices[point], shapely.distance(points[point], shapes[shape]))
         turns = np.array([network.pieces[k].turn for k in pieces]) / (2 * np.pi)
-        edges = shapely.length(network.lines[pieces]) / np.maximum(turns * PLAN_EDGES_PER_CIRCLE, 1)
+        edges = shapely.length(network.lines[pieces]) / np.maximum(
+            turns * guides.edges_per_circle, 1
+        )
         np.minimum.at(sizes, network.ends[pieces], edges[:, None])
         return sizes

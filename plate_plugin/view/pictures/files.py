@@ -59,7 +59,7 @@ def _surface(grid: vtk_xml.Grid, notes: Notes) -> Surface:
     sides = np.diff(ends, prepend=0)[:, None]
     cells = grid.connectivity[ends[:, None] - sides + np.arange(4) % sides].astype(int)
     count = cells.max() + 1
-    canvas = Canvas(PlateMesh(notes.frame.to_plane(grid.points[:count]), cells))
+    canvas = Canvas.evenly_split(PlateMesh(notes.frame.to_plane(grid.points[:count]), cells))
     nodal = {
         name: values[:count]
         for name, values in grid.point_data.items()

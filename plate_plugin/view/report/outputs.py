@@ -1,14 +1,15 @@
 """The report's account of what was found: balance, envelope, cases and shapes."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from plate_plugin.errors import position
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
-from plate_plugin.post.envelope import Bounds, Envelope
+from plate_plugin.post.envelope import SIDES, Bounds, Envelope
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
-from plate_plugin.scenes.labels import number
+from plate_plugin.scenes.labels import measured, number
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.subjects import ModeShape, Subject
 from plate_plugin.scenes.surface import Canvas, surface_of
@@ -16,6 +17,7 @@ from plate_plugin.view.pictures.contours import contours_of
 from plate_plugin.view.pictures.plan import contour_figure
 from plate_plugin.view.report.markup import block, image, tables, text
 from plate_plugin.view.summary import (
+    REGULAR_NOTE,
     SINGULAR_MARK,
     Table,
     balance_table,
@@ -50,9 +52,9 @@ def balance_chapter(result: Result, canvas: Canvas, marker: Marker) -> Iterator[
     yield text(
         "p",
         "The imbalance is what is left of loads plus reactions, forces and moments, as a fraction "
-        "of their size. The estimated error is that of the unsmoothed strains in the energy norm, "
-        "and the picture shows each cell's part in it. It says where the mesh is coarse, but "
-        "bounds no single value: plate converge does that.",
+        "of their size. The estimated error is that of the strains in the energy norm, and the "
+        "picture shows each cell's part in it. It says where the mesh is coarse, but bounds no "
+        "single value. The error of a value follows it after ±, where it has been estimated.",
         "note",
     )
     worst = max(result.envelope().cases, key=lambda case: case.error.overall)
@@ -69,10 +71,10 @@ def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iter
     }
     yield tables(
         envelope_table(envelope, marker.model.units),
-        _bounds_table("reaction", envelope.reactions, ["fz"]),
-        _bounds_table("cut", envelope.cuts, "MV"),
-        _bounds_table("rib", ribs, "NVMT"),
-        _bounds_table("probe", envelope.probes, ["w", *_MOMENTS]),
+        _bounds_table("reaction", envelope.reactions, envelope.errors["reactions"], ["fz"]),
+        _bounds_table("cut", envelope.cuts, envelope.errors["cuts"], "MV"),
+        _bounds_table("rib", ribs, envelope.errors["ribs"], "NVMT"),
+        _bounds_table("probe", envelope.probes, envelope.errors["probes"], ["w", *_MOMENTS]),
     )
     yield plans(envelope, _ENVELOPE_FIELDS, canvas, marker)
 
@@ -83,6 +85,8 @@ def case_summary(case: CaseResult) -> Iterator[str]:
     for cause, remedy in dict.fromkeys((end.cause, end.remedy) for end in ends if end):
         advice = f"{SINGULAR_MARK} At {cause} the value depends on the mesh: {remedy}."
         yield text("p", advice, "note")
+    if any(e.min_regular is not None or e.max_regular is not None for e in case.extremes.values()):
+        yield text("p", f"{REGULAR_NOTE.capitalize()}.", "note")
 
 
 def case_chapter(case: CaseResult, canvas: Canvas, marker: Marker, is_alone: bool) -> Iterator[str]:
@@ -107,20 +111,22 @@ def _columns_table(case: CaseResult) -> Table:
     rows = [
         [name, position(points[node].round(9)), number(force, abs(found.nodal[:, 2]).max())]
         for name, found in case.reactions.items()
-        if found.along is None and len(found.nodes) > 1
+        if found.along is None and len(found.nodes) > 1 and not found.columns
         for node, force in zip(found.nodes, found.nodal[:, 2], strict=True)
     ]
     return Table(["point reaction", "at", "fz"], rows)
 
 
 def _bounds_table(
-    kind: str, found: Mapping[str, Mapping[str, Bounds]], keys: Iterable[str]
+    kind: str,
+    found: Mapping[str, Mapping[str, Bounds]],
+    errors: Mapping[str, Any],
+    keys: Iterable[str],
 ) -> Table:
-    chosen = {f"{name} {key}": bounds[key] for name, bounds in found.items() for key in keys}
+    chosen = {(name, key): bounds[key] for name, bounds in found.items() for key in keys}
     largest = max((max(-b.min, b.max) for b in chosen.values()), default=0)
-    scale = 0.0 if kind == "probe" else largest
-    rows = [
-        [label, number(b.min, scale), b.min_case, number(b.max, scale), b.max_case]
-        for label, b in chosen.items()
-    ]
+    scale, rows = 0.0 if kind == "probe" else largest, []
+    for (name, key), bounds in chosen.items():
+        low, high = (measured(getattr(bounds, s), errors[name][key][s], scale) for s in SIDES)
+        rows.append([f"{name} {key}", low, bounds.min_case, high, bounds.max_case])
     return Table([kind, "min", "case", "max", "case"], rows)

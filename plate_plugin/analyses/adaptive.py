@@ -1,0 +1,113 @@
+"""Solve, estimate, mark and refine, until the errors are within a tolerance."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from plate_plugin.analyses.discretisation import Discretisation
+from plate_plugin.analyses.grading import RING, SMALLEST, ringed
+from plate_plugin.arrays import Bools, Floats
+from plate_plugin.diagnostics.of_results import Stop
+from plate_plugin.errors import RoundOffError
+from plate_plugin.mesh.refinement import halved
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.problem.problem import Problem
+
+Results = TypeVar("Results")
+
+HIGHEST_ORDER, _LEAST_GOOD = 8, 4
+_ONE_ORDER, _ONE_HALVING = 2.5, 8.0  # what each can be trusted to divide an error by
+_UNKNOWNS, _ROUNDS = 250_000, 8  # as `Stop.BUDGET` says
+_BULK = 0.6  # of the squared error in energy lies in the cells that are refined for its sake
+_FEW_UNKNOWNS = 15_000  # so that a higher order costs next to nothing
+_WIDESPREAD = 0.25  # of the cells: with more of them marked, a higher order is the cheaper cure
+
+
+class Shortfall(NamedTuple):
+    """What a solution still lacks."""
+
+    problem: Problem
+    landmarks: Landmarks
+    excess: float  # the worst error, over its tolerance
+    excesses: Floats  # the same by cell, of the values that are read there
+    indicators: Sequence[Floats]  # by cell, the error in energy of each state that it harms
+
+
+def adapted(
+    plain: Discretisation,
+    first: Discretisation,
+    solve: Callable[[Discretisation], Results],
+    shortfall: Callable[[Results], Shortfall | None],
+) -> tuple[Results, Stop | None]:
+    """The last results, and why they fall short if they do. `plain` is `first` with no grading."""
+
+    def attempt(chosen: Discretisation) -> tuple[Results, Shortfall | None]:
+        results = solve(chosen)
+        return results, shortfall(results)
+
+    try:
+        results, lacking = attempt(chosen := first)
+    except RoundOffError:
+        results, lacking = attempt(chosen := replace(plain, order=_LEAST_GOOD))
+    excesses = []
+    while lacking:
+        excesses.append(lacking.excess)
+        if is_stalled(excesses) or (finer := refined(chosen, lacking)) is None:
+            return results, Stop.ROUND_OFF
+        if len(excesses) == _ROUNDS or expected_unknowns(lacking.problem, finer) > _UNKNOWNS:
+            return results, Stop.BUDGET
+        try:
+            results, lacking = attempt(chosen := finer)
+        except RoundOffError:
+            return results, Stop.ROUND_OFF
+    return results, None
+
+
+def is_stalled(excesses: Sequence[float]) -> bool:
+    """Whether the last three rounds have gained next to nothing."""
+    return len(excesses) > 3 and min(excesses[-3:]) > 0.8 * min(excesses[:-3])
+
+
+def expected_unknowns(problem: Problem, finer: Discretisation) -> float:
+    growth = ((finer.order or 1) / problem.space.element.order) ** 1.5
+    return float(problem.unknowns * growth * len(finer.cells.mesh.cells) / len(problem.mesh.cells))
+
+
+def refined(chosen: Discretisation, lacking: Shortfall) -> Discretisation | None:
+    """Rings at the marked singular points, and elsewhere a higher order or smaller cells."""
+    assert chosen.order is not None
+    problem, landmarks, excess, excesses, indicators = lacking
+    mesh, excesses = problem.mesh, excesses.copy()
+    is_sinking = np.isin(mesh.cells, landmarks.nodes[landmarks.sinking()]).any(axis=1)
+    for own in indicators:
+        is_bulk = _bulk(np.where(is_sinking, 0, own))
+        excesses[is_bulk] = np.maximum(excesses[is_bulk], min(excess, _ONE_HALVING))
+    at_nodes = np.zeros(len(mesh.points))
+    np.maximum.at(at_nodes, mesh.cells, excesses[:, None])
+    due = at_nodes[landmarks.nodes]
+    excesses[np.isin(mesh.cells, landmarks.nodes).any(axis=1)] = 0
+    excesses[mesh.areas / mesh.side_lengths.max(axis=1) < SMALLEST * mesh.span] = 0
+
+    is_cheap = problem.unknowns < _FEW_UNKNOWNS or np.mean(excesses > 0) > _WIDESPREAD
+    # Errors that come from afar fall fastest with the order.
+    is_needed = chosen.order < _LEAST_GOOD or (len(indicators) > 0 and excess > _ONE_HALVING**2)
+    order = min(chosen.order + int(is_cheap or is_needed), HIGHEST_ORDER)
+    excesses /= _ONE_ORDER ** (order - chosen.order)
+    cells = halved(chosen.cells, (excesses > 0.8).astype(int) + (excesses > _ONE_HALVING))
+    sizes = 1.01 * RING ** np.where(due < 2, 1, 2 + (excess > _ONE_HALVING**2)) * landmarks.sizes
+    # A suspect that a second ring would not satisfy is put to the proof at once.
+    sizes = np.where(landmarks.is_suspect & (due > 4), np.minimum(sizes, landmarks.proofs), sizes)
+    cells = ringed(cells, problem, landmarks, np.where(due > 0, sizes, np.inf))
+    if cells is chosen.cells and order == chosen.order:
+        return None if order == HIGHEST_ORDER else replace(chosen, order=order + 1)
+    return replace(chosen, cells=cells, order=order)
+
+
+def _bulk(indicators: Floats) -> Bools:
+    """Dörfler's marking. Cells that are equal, as symmetry makes them, are marked together."""
+    falling = np.sort(indicators)[::-1]
+    least = falling[np.searchsorted(np.cumsum(falling), _BULK * falling.sum())]
+    is_marked: Bools = indicators > 0.999 * least
+    return is_marked

@@ -1,0 +1,128 @@
+"""The first mesh of an adaptive analysis, graded for what is known of the solution beforehand."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from plate_plugin.analyses.discretisation import Discretisation
+from plate_plugin.arrays import Floats, dot, length, unit
+from plate_plugin.diagnostics.singular import Cause
+from plate_plugin.mesh.locate import nearest_nodes
+from plate_plugin.mesh.plate_mesh import Group
+from plate_plugin.mesh.refinement import graded, halved, layered, split_edges
+from plate_plugin.mesh.subdivision import Subdivision
+from plate_plugin.model.model import Model
+from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.post.layers import boundary_layers
+from plate_plugin.problem.problem import Problem
+from plate_plugin.sections.law import mean_rigidity
+
+RING = 0.4  # each ring of cells round a singular point, over the one outside it
+# The smallest cells, over the span. Where w is not held, the stiffness of a cell multiplies a
+# rigid motion far larger than its strain, and round-off takes over much sooner.
+SMALLEST, _SMALLEST_IF_HELD = 1e-4, 2e-7
+
+_FEWEST_CELLS, _PLENTY = 48, 4_000
+_AT_PROBES = 0.2  # a cell over that distance
+_WORTH_A_TRIAL = 60  # cells of the mesh for each suspect
+_ORDERS = {6: 400, 5: 4_000, 4: 8_000, 3: np.inf}  # with the most cells to begin each on
+_WIDEST_ARC = np.radians(31)
+_ROWS = np.array([9.0, 2.5])  # of cells along a boundary layer: their depths over its width
+_THINNEST_ROW = 1e-3  # of the span; a long cell meets round-off sooner than a small one
+
+
+def first_mesh(model: Model, start: Discretisation, tol: float, fewest: int = 0) -> Discretisation:
+    problem = replace(start, order=2).problem(model)
+    evaluator = Evaluator(problem, {})
+    landmarks, layers = evaluator.landmarks, boundary_layers(problem, evaluator.jumps)
+    # As groups, the layers' lines are carried along while the mesh is refined.
+    own, lines = len(problem.mesh.groups), [Group(1, pairs) for pairs, _ in layers]
+    cells = replace(
+        start.cells,
+        mesh=problem.mesh.with_groups([*problem.mesh.groups, *lines], problem.mesh.warnings),
+    )
+    cells = _resolved(cells, problem, max(_FEWEST_CELLS, fewest))
+
+    span, exponents = problem.mesh.span, landmarks.exponents
+    # The error that a corner leaves everywhere goes as its cells' size to the power 2 λ.
+    needed = span * tol ** (0.5 / np.clip(exponents, 0.02, 0.5))
+    sizes = np.where(
+        exponents < 0.5, needed, np.where(landmarks.in_moment(), landmarks.radii, np.inf)
+    )
+    cells = ringed(cells, problem, landmarks, sizes)
+    # On a large mesh, trying the corners now costs less than another round would.
+    is_tried = landmarks.is_suspect & landmarks.are(Cause.CORNER, Cause.JUNCTION)
+    if len(cells.mesh.cells) > _WORTH_A_TRIAL * is_tried.sum():
+        cells = ringed(cells, problem, landmarks, np.where(is_tried, landmarks.proofs, np.inf))
+    cells = _fine_at_probes(cells, model, landmarks)
+    for index, (_, width) in enumerate(layers):
+        for depth in _ROWS[_ROWS * width > _THINNEST_ROW * span] * width:
+            cells = layered(cells, cells.mesh.groups[own + index].members, depth)
+    mesh = cells.mesh.with_groups(cells.mesh.groups[:own], cells.mesh.warnings)
+    # Stretching and shear each about double the unknowns.
+    size = len(mesh.cells) * len(problem.space.strains)
+    order = next(order for order, most in _ORDERS.items() if size < most)
+    return replace(start, cells=replace(cells, mesh=mesh), order=order)
+
+
+def ringed(
+    cells: Subdivision, problem: Problem, landmarks: Landmarks, sizes: Floats
+) -> Subdivision:
+    """Rings round each landmark until its cells are as small as `sizes`, or as they may be."""
+    nodes, dof_map = landmarks.nodes, problem.space.dof_map
+    is_held = problem.constraints.is_held[dof_map.number("w", nodes)] & (
+        problem.settlements.values is None
+    )
+    floors = problem.mesh.span * np.where(is_held, _SMALLEST_IF_HELD, SMALLEST)
+    # A point force sinks into a Mindlin plate for as long as its cells shrink.
+    is_blunt = np.isin(nodes, nodes[landmarks.sinking()])
+    # A restraint that is spread couples all the dofs under it.
+    for _, points in problem.spread_restraints:
+        is_blunt |= np.isin(nodes, nearest_nodes(problem.mesh, points)[0])
+    floors = np.where(is_blunt, landmarks.radii / 3, floors)
+    while True:
+        mesh = cells.mesh
+        longest = np.zeros(len(mesh.points))
+        np.maximum.at(longest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
+        is_due = (longest[nodes] > sizes) & (RING * longest[nodes] > floors)
+        if not is_due.any():
+            return cells
+        cells = graded(cells, nodes[is_due], RING)
+
+
+def _fine_at_probes(cells: Subdivision, model: Model, landmarks: Landmarks) -> Subdivision:
+    """A field varies over the distance to the nearest singular point."""
+    probes, singular = (
+        np.array(list(model.probes.values())),
+        landmarks.points[~landmarks.is_suspect],
+    )
+    if not (len(probes) and len(singular)):
+        return cells
+    distances = length(probes[:, None] - singular).min(axis=1)
+    sizes = _AT_PROBES * np.where(distances > landmarks.radii.min() / 4, distances, np.inf)
+    while True:
+        mesh = cells.mesh
+        probe, near = mesh.cell_tree.near(probes, probes, mesh.slack)
+        large = near[mesh.side_lengths[near].max(axis=1) > sizes[probe]]
+        if not len(large):
+            return cells
+        cells = halved(cells, np.isin(np.arange(len(mesh.cells)), large).astype(int))
+
+
+def _resolved(cells: Subdivision, problem: Problem, fewest: int) -> Subdivision:
+    """Fine enough for its curves, and for the length over which a foundation spreads a load."""
+    while len(cells.mesh.cells) < fewest:
+        cells = halved(cells, np.ones(len(cells.mesh.cells), dtype=int))
+    reach = np.inf
+    if problem.moduli is not None:
+        rigidity = min(mean_rigidity(law.stiffness.D) for law in problem.plate.laws)
+        reach = 3 * (rigidity / problem.moduli.max()) ** 0.25
+    while len((mesh := cells.mesh).cells) < _PLENTY / 4:
+        start, end = unit(mesh.tangents_along(mesh.edges, np.array([0.0, 1.0]))).swapaxes(0, 1)
+        is_bent = (dot(start, end) < np.cos(_WIDEST_ARC)) & (mesh.edge_cells[:, 1] < 0)
+        is_long = length(np.diff(mesh.points[mesh.edges], axis=1)[:, 0]) > reach
+        if not np.any(is_bent | is_long):
+            break
+        cells = split_edges(cells, is_bent | is_long)
+    return cells

@@ -1,0 +1,94 @@
+"""The space of the `hp` element, in which every field of a cell is one polynomial."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints, triangle_areas
+from plate_plugin.elements.hp import Hp
+from plate_plugin.elements.hp_beam import HpSegments
+from plate_plugin.elements.hp_edges import EdgeTrace
+from plate_plugin.elements.protocol import Field, Segments
+from plate_plugin.elements.space import Space
+from plate_plugin.fem.batches import Batch
+from plate_plugin.fem.reference import TRIANGLE
+from plate_plugin.fem.triangle_basis import dimension, dubiner, projection
+from plate_plugin.sections import Beam
+
+
+class Expansion(NamedTuple):
+    """Fields in Dubiner's basis: (case, cell, function, row)."""
+
+    motion: Floats  # of degree p: w, tilt, displacement and core tilt
+    strains: Floats  # of degree p - 1
+
+
+@dataclass(frozen=True, eq=False)
+class HpSpace(Space):
+    """The basis is orthonormal on straight cells, so their integrals need no quadrature."""
+
+    @property
+    def element(self) -> Hp:
+        element = self.elements[0]
+        assert isinstance(element, Hp)
+        return element
+
+    def segments(self, pairs: Ints, beam: Beam, is_thin: bool) -> Segments:
+        return HpSegments(EdgeTrace(self, self.element.order, pairs), beam.centroid, is_thin)
+
+    def cell_elasticity(self, batch: Batch, law: Floats) -> Floats:
+        strains = self._strains(batch)
+        cells, rows, _, dofs = strains.shape
+        weighted = (law @ strains.reshape(cells, rows, -1)).reshape(strains.shape)
+        if batch.bulges is None:
+            weighted *= triangle_areas(batch.corners)[:, None, None, None]
+        else:
+            weighted = self.element.gram(batch.mapping(TRIANGLE.centre))[:, None] @ weighted
+        return strains.reshape(cells, -1, dofs).mT @ weighted.reshape(cells, -1, dofs)
+
+    def expansion(self, values: Floats) -> Expansion:
+        element, cases, cells = self.element, values.shape[1], len(self.mesh.cells)
+        motion = np.zeros((cases, cells, dimension(element.order), 7))
+        strains: Floats | None = None
+        for batch in self.batches:
+            own = batch.dofs.gather(values).transpose(2, 0, 1)
+            found = self._strain_coefficients(batch, own)
+            if strains is None:
+                strains = np.empty((cases, cells, *found.shape[2:]))
+            strains[:, batch.cells] = found
+            for field, columns in self.motion_columns.items():
+                found = self._motion_coefficients(batch, field, own)
+                motion[:, batch.cells, : found.shape[2], columns[0] : columns[-1] + 1] = found
+        assert strains is not None
+        return Expansion(motion, strains)
+
+    def _strains(self, batch: Batch) -> Floats:
+        """(cell, row, function, dof)"""
+        at = batch.mapping(TRIANGLE.centre)
+        parts = [self.element.coefficients(field, at) for field in self.strains]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
+
+    def _strain_coefficients(self, batch: Batch, own: Floats) -> Floats:
+        if batch.bulges is not None:
+            found: Floats = np.einsum("crkf,lcf->lckr", self._strains(batch), own, optimize=True)
+            return found
+        parts = [self.element.on_straight_cells(field, batch.corners) for field in self.strains]
+        return np.concatenate([_times(terms, own) @ factors.mT for factors, terms in parts], axis=3)
+
+    def _motion_coefficients(self, batch: Batch, field: Field, own: Floats) -> Floats:
+        element = self.element
+        if field in ("deflection", "displacement"):
+            return _times(element.continuous(field), own)
+        covariant = _times(element.covariant(field), own)
+        if batch.bulges is None:
+            return covariant @ batch.mapping(TRIANGLE.centre).inverse[:, 0].mT
+        points, project = projection(element.order)
+        values = dubiner(points, element.order - 1) @ covariant
+        return project @ (batch.mapping(points).inverse @ values[..., None])[..., 0]
+
+
+def _times(matrices: Floats, own: Floats) -> Floats:
+    """(term, function, dof) times (case, cell, dof) gives (case, cell, function, term)."""
+    flat = own.reshape(-1, own.shape[2]) @ matrices.transpose(2, 1, 0).reshape(own.shape[2], -1)
+    return flat.reshape(*own.shape[:2], -1, len(matrices))

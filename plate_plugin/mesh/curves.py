@@ -1,0 +1,64 @@
+"""Curved edges: x(t) = (1 - t) start + t end + Σ bulge_k lobatto_k(t), for t from 0 to 1."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints, cross, length
+from plate_plugin.polynomials import legendre, lobatto, scaled_lobatto
+
+MODES = 7  # enough for an element of order 8
+REVERSED = (-1.0) ** np.arange(MODES)[:, None]  # the bulges' signs from the other end
+SAMPLES = np.linspace(0, 1, 17)
+
+_STRAIGHT = 1e-9  # of an edge's length
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """The edges between `pairs` of nodes (k, 2), with their `bulges` (k, mode, 2)."""
+
+    pairs: Ints
+    bulges: Floats
+    is_from_nodes: bool = False  # of second-order cells, rather than from a geometry
+
+
+def curves_through(
+    points: Floats, pairs: Ints, bulges: Floats, noise: float = 0.0
+) -> Curves | None:
+    """Those of the edges that leave their chord by more than `noise`; None if there are none."""
+    chords = points[pairs[:, 1]] - points[pairs[:, 0]]
+    heights = np.abs(cross(chords[:, None], bulges)).max(axis=1, initial=0) / length(chords)
+    is_curved = heights > np.maximum(noise, _STRAIGHT * length(chords))
+    return Curves(pairs[is_curved], bulges[is_curved]) if is_curved.any() else None
+
+
+def fitted_bulges(samples: Floats) -> Floats:
+    """The bulges of curves through evenly spaced points (k, point, 2), their ends included."""
+    t = np.linspace(0, 1, samples.shape[1])[:, None]
+    return _fitting(len(t)) @ (samples - (1 - t) * samples[:, :1] - t * samples[:, -1:])
+
+
+def segment_areas(chords: Floats, bulges: Floats) -> Floats:
+    """The area between each curve and its chord, positive to the right."""
+    t, weights = np.polynomial.legendre.leggauss(MODES + 1)
+    t = (t + 1) / 2
+    offsets, rates = lobatto(t, MODES) @ bulges, legendre(t, MODES + 1)[:, 1:] @ bulges
+    return cross(offsets, chords[..., None, :] + rates / 2) @ weights / 2
+
+
+def in_triangles(corners: Floats, bulges: Floats, shares: Floats) -> Floats:
+    """The positions (cell, point, 2) at barycentric coordinates (cell, point, 3) in triangles."""
+    following = np.roll(shares, -1, axis=-1)
+    modes = scaled_lobatto(following - shares, following + shares, MODES)
+    return shares @ corners + modes.reshape(*shares.shape[:2], -1) @ bulges.reshape(
+        len(corners), -1, 2
+    )
+
+
+@cache
+def _fitting(count: int) -> Floats:
+    modes = min(count - 2, MODES)
+    inverse = np.linalg.pinv(lobatto(np.linspace(0, 1, count), modes))
+    return np.pad(inverse, ((0, MODES - modes), (0, 0)))

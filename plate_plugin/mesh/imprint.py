@@ -1,0 +1,138 @@
+"""Points and straight lines cut into a mesh of triangles, to give it nodes and edges on them."""
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints, cross, dot, length
+from plate_plugin.mesh.curves import in_triangles
+from plate_plugin.mesh.locate import locate, nearest_nodes
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.mesh.refinement import halved
+from plate_plugin.mesh.subdivision import Subdivision
+
+# A point this near to a side, in barycentric terms, is joined to the nearest spot on it first.
+# That leaves slender triangles, which are harmless, and no flat ones, which are not.
+_NEAR_A_SIDE = 0.12
+_ROOM, _LEAST_GAP = 2.5, 1e-3  # a cell over the gap, and the gap over the span
+
+
+def imprinted(cells: Subdivision, points: Floats, legs: Floats) -> Subdivision:
+    """With nodes at `points` (k, 2) and edges along `legs` (j, 2, 2), where they lie on the plate.
+
+    What misses a node or an edge by no more than a typed coordinate may is taken to be on it.
+    """
+    points = np.unique(np.vstack([points, *legs.swapaxes(0, 1)]), axis=0)
+    cells = _with_nodes(_with_room(cells, points), points)
+    legs = legs[length(legs[:, 1] - legs[:, 0]) > 0]
+    priorities = np.random.default_rng(0).permutation(len(legs))
+    while len(legs):
+        mesh = cells.mesh
+        leg, edges, fractions = _crossings(mesh, legs)
+        # Legs that share no cell are cut together.
+        beside = mesh.edge_cells[edges]
+        first = np.full(len(mesh.cells) + 1, len(priorities) and priorities.max() + 1)
+        np.minimum.at(first, beside, priorities[leg, None])
+        waiting = np.unique(
+            leg[np.any((first[beside] < priorities[leg, None]) & (beside >= 0), axis=1)]
+        )
+        is_now = ~np.isin(leg, waiting)
+        cells = cells.bisected(edges[is_now], fractions[is_now], bend=False)
+        legs, priorities = legs[waiting], priorities[waiting]
+    return cells
+
+
+def _with_room(cells: Subdivision, points: Floats) -> Subdivision:
+    """Cells about as small as the gaps between new nodes, lest each be joined to far-off ones."""
+    if len(points) < 2 or not np.any(
+        is_new := nearest_nodes(cells.mesh, points)[1] > cells.mesh.slack
+    ):
+        return cells
+    from scipy.spatial import KDTree
+
+    gaps = np.maximum(
+        np.array(KDTree(points).query(points, 2)[0])[:, 1], _LEAST_GAP * cells.mesh.span
+    )
+    while True:
+        mesh, found = cells.mesh, locate(cells.mesh, points[is_new])
+        is_large = mesh.side_lengths[found].max(axis=1) > _ROOM * gaps[is_new]
+        if not len(large := np.unique(found[is_large & (found >= 0)])):
+            return cells
+        cells = halved(cells, np.bincount(large, minlength=len(mesh.cells)))
+
+
+def _with_nodes(cells: Subdivision, points: Floats) -> Subdivision:
+    has_foot = np.zeros(len(points), dtype=bool)
+    while len(points):
+        mesh = cells.mesh
+        found = locate(mesh, points)
+        gaps = length(mesh.corners[found] - points[:, None]) - mesh.node_slack[mesh.cells[found]]
+        stays = (found >= 0) & (gaps.min(axis=1) > 0)
+        points, found, has_foot = points[stays], found[stays], has_foot[stays]
+        if not len(points):
+            break
+        shares = _barycentric(mesh, found, points)
+        # Side i lies opposite corner i + 2.
+        lengths = mesh.side_lengths[found, :3]
+        heights = np.roll(shares, 1, axis=1) * 2 * mesh.areas[found, None] / lengths
+        side, every = heights.argmin(axis=1), np.arange(len(points))
+        edges = mesh.cell_edges[found, side]
+        is_on = heights[every, side] <= mesh.node_slack[mesh.edges[edges]].min(axis=1)
+        fractions = _feet(mesh, edges, points)
+        is_near = (np.roll(shares, 1, axis=1)[every, side] < _NEAR_A_SIDE) & ~has_foot
+        is_near &= (
+            np.minimum(fractions, 1 - fractions) * lengths[every, side] > 2 * heights[every, side]
+        )
+        splits = (is_on & (np.abs(fractions - 0.5) < 0.5)) | is_near
+        if splits.any():
+            now = np.flatnonzero(splits)[np.unique(edges[splits], return_index=True)[1]]
+            cells, has_foot[now] = cells.bisected(edges[now], fractions[now]), True
+            done = now[is_on[now]]
+        else:
+            done = np.unique(found, return_index=True)[1]
+            inside = done[~is_on[done]]
+            cells = cells.pierced(found[inside], shares[inside])
+        points, has_foot = np.delete(points, done, axis=0), np.delete(has_foot, done)
+    return cells
+
+
+def _barycentric(mesh: PlateMesh, cells: Ints, points: Floats) -> Floats:
+    corners, bulges = mesh.corners[cells, :3], mesh.bulges_of(cells)[:, :3]
+    opposite = np.roll(mesh.side_vectors[cells, :3], -1, axis=1)
+    gradients = np.stack([-opposite[..., 1], opposite[..., 0]], axis=-1)
+    gradients /= cross(opposite[:, 0], opposite[:, 1])[:, None, None]
+    shares = np.full((len(cells), 3), 1 / 3)
+    # The straight cell's gradients serve for Newton's, as a cell is only mildly curved.
+    for _ in range(40 if bulges.any() else 1):
+        shares += dot(gradients, points[:, None] - in_triangles(corners, bulges, shares[:, None]))
+    return shares
+
+
+def _feet(mesh: PlateMesh, edges: Ints, points: Floats) -> Floats:
+    """The fraction along each edge that is abreast of its point."""
+    pairs, fractions = mesh.edges[edges], np.full(len(edges), 0.5)
+    chords = np.diff(mesh.points[pairs], axis=1)[:, 0]
+    for _ in range(1 if mesh.curves is None else 20):
+        misses = points - mesh.points_along(pairs, fractions[:, None])[:, 0]
+        fractions = np.clip(fractions + dot(misses, chords) / dot(chords, chords), 0, 1)
+    return fractions
+
+
+def _crossings(mesh: PlateMesh, legs: Floats) -> tuple[Ints, Ints, Floats]:
+    """The legs and the edges that cross, and the fraction along the edge."""
+    leg, cells = mesh.cell_tree.near(legs[:, 0], legs[:, 1], mesh.slack)
+    keys = np.unique(leg[:, None] * len(mesh.edges) + mesh.cell_edges[cells, :3])
+    leg, edges = np.divmod(keys, len(mesh.edges))
+    origin, sizes = legs[leg, :1], length(legs[leg, 1] - legs[leg, 0])
+    along, pairs = (legs[leg, 1:] - origin) / sizes[:, None, None], mesh.edges[edges]
+    offsets = cross(along, mesh.points[pairs] - origin)
+    crosses = (offsets.prod(axis=1) < 0) & np.all(np.abs(offsets) > mesh.node_slack[pairs], axis=1)
+    leg, edges, pairs, origin, along, sizes, offsets = (
+        array[crosses] for array in (leg, edges, pairs, origin, along, sizes, offsets)
+    )
+    rise = offsets[:, 1:] - offsets[:, :1]
+    fractions = -offsets[:, :1] / rise
+    for _ in range(0 if mesh.curves is None else 20):
+        misses = cross(along, mesh.points_along(pairs, fractions) - origin)
+        fractions = np.clip(fractions - misses / rise, 1e-3, 1 - 1e-3)
+    stations = dot(along, mesh.points_along(pairs, fractions) - origin)[:, 0]
+    is_within = (stations > 0) & (stations < sizes)
+    return leg[is_within], edges[is_within], fractions[is_within, 0]

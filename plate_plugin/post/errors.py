@@ -1,0 +1,142 @@
+"""The error of every number that a case reports."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.post.cuts import Cut
+from plate_plugin.post.direct import spots_at
+from plate_plugin.post.lines import Diagram
+from plate_plugin.post.peaks import Peak
+from plate_plugin.post.reactions import RESULTANTS, Reaction
+from plate_plugin.post.survey import Survey
+
+# By name, then by field or component. None stands where there is no estimate, or no finite value.
+ErrorTable: TypeAlias = dict[str, dict[str, float | None]]
+
+_LUCK = 0.2  # of the squared error in energy, which the error of a total goes as
+_ROUND_OFF = 1e-9
+_ALONG = 0.25  # of the change along a cut, summed without regard to its sign
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Absolute errors, laid out like the results: `errors.probes["centre"]["w"]`.
+
+    An extreme has "min" and "max", with "min_regular" or "max_regular" beside a singular one.
+    `columns` lists those of each support's own `columns`, and `ribs` holds each force's extremes.
+    """
+
+    probes: ErrorTable
+    extremes: ErrorTable
+    reactions: ErrorTable
+    cuts: ErrorTable
+    ribs: dict[str, ErrorTable]
+    columns: dict[str, list[dict[str, float | None]]] = field(default_factory=dict)
+
+
+def unknown_errors(
+    probes: Mapping[str, Iterable[str]],
+    extremes: Iterable[str],
+    reactions: Iterable[str],
+    cuts: Iterable[str],
+    ribs: Iterable[str],
+) -> Errors:
+    """For results with these names, of which no estimate was made."""
+
+    def table(names: Iterable[str], keys: Iterable[str]) -> ErrorTable:
+        return {name: dict.fromkeys(keys) for name in names}
+
+    ends = "min", "max"
+    at_probes: ErrorTable = {name: dict.fromkeys(fields) for name, fields in probes.items()}
+    of_ribs = {name: table("NVMT", ends) for name in ribs}
+    return Errors(
+        at_probes, table(extremes, ends), table(reactions, RESULTANTS), table(cuts, "MV"), of_ribs
+    )
+
+
+def point_errors(survey: Survey, cells: Ints, points: Floats) -> dict[str, Floats]:
+    """At points in solved cells; NaN on a singular point."""
+    landmarks, mesh = survey.response.evaluator.landmarks, survey.response.mesh
+    natural, count = (
+        spots_at(survey.response.problem.space, cells, points).natural,
+        len(survey.names),
+    )
+    found = survey.errors_at(np.arange(count).repeat(len(cells)), np.tile(cells, count), natural)
+    errors = dict(zip(survey.names, found.reshape(count, -1), strict=True))
+    near = np.flatnonzero(np.isin(mesh.cells[cells], landmarks.nodes).any(axis=1))
+    if len(near) and survey.energy.overall:
+        is_on = length(points[near, None] - landmarks.points) <= mesh.slack
+        for size, (name, own) in zip(survey.sizes, errors.items(), strict=True):
+            is_singular = is_on @ landmarks.singular_for(name, survey.response.state.loads.factors)
+            own[near[is_singular & (own[near] > 1e-5 * size)]] = np.nan
+    return errors
+
+
+def extreme_errors(peaks: Mapping[tuple[str, int], Peak]) -> ErrorTable:
+    table: ErrorTable = {}
+    for (name, sign), peak in peaks.items():
+        side = "min" if sign < 0 else "max"
+        ends = (
+            {side: peak.error}
+            if peak.beyond is None
+            else {side: None, f"{side}_regular": peak.error}
+        )
+        table.setdefault(name, {}).update(ends)
+    return table
+
+
+def reaction_errors(
+    survey: Survey, own: Reaction, other: Reaction, force: float
+) -> dict[str, float | None]:
+    """`force` is the size of the reactions together."""
+    values, others = (np.array([getattr(r, key) for key in RESULTANTS]) for r in (own, other))
+    span = survey.response.mesh.span
+    lever = np.repeat([1, span + np.hypot(*own.at)], 3)
+    luck = _LUCK * survey.energy.overall**2 * np.repeat(np.abs(values).reshape(2, 3).max(axis=1), 3)
+    noise = max(_ROUND_OFF, survey.response.state.balance) * force * lever
+    errors = (
+        survey.pollution * np.abs(values - others)
+        + luck * (np.abs(values - others) > noise)
+        + survey.response.evaluator.unseen * np.abs(values)
+        + noise
+    )
+    return dict(zip(RESULTANTS, errors.tolist(), strict=True))
+
+
+def cut_errors(
+    survey: Survey, own: Cut, other: Cut, force: float, is_straight: bool
+) -> dict[str, float | None]:
+    lengths, errors = np.diff(own.along.stations), {}
+    for key, lever in ("M", survey.response.mesh.span), ("V", 1.0):
+        error = survey.pollution * abs(getattr(own, key) - getattr(other, key))
+        share = _LUCK * survey.energy.overall**2 + survey.response.evaluator.unseen
+        error += share * abs(getattr(own, key))
+        if not (own.by_statics and (is_straight or key == "V")):
+            error += _ALONG * np.sum(np.abs(own.along[key] - other.along[key]) * lengths) / 2
+        # A cut is taken a hair beside its line, and curves as many short facets.
+        errors[key] = float(error + 1e-6 * force * lever)
+    return dict(errors)
+
+
+def rib_errors(survey: Survey, own: Diagram, other: Diagram) -> ErrorTable:
+    table: ErrorTable = {}
+    for name, values in own.values.items():
+        changes = np.abs(values - other[name]).max(axis=1)
+        padded = np.pad(changes, 1, mode="edge")
+        errors = np.max([padded[:-2], changes, padded[2:]], axis=0)[:, None]
+        # A peak may lie between two stations, by an eighth of the diagram's bend.
+        bends = np.abs(np.diff(np.diff(values)[:, 0], append=0)) / 8
+        errors = (
+            errors * survey.pollution
+            + (name == "M") * np.median(bends)
+            + _ROUND_OFF * np.abs(values).max()
+        )
+        table[name] = {
+            "min": float(values.min() - np.min(values - errors)),
+            "max": float(np.max(values + errors) - values.max()),
+        }
+    return table

@@ -1,0 +1,139 @@
+"""The points that are or may be singular, with what surrounds them on the solved mesh.
+
+Within about a thickness of such a point plate theory says nothing of the real plate. A value is
+regular if it lies outside the disc of that radius round every point that is singular.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats, Ints, length, ranks
+from plate_plugin.diagnostics.singular import Cause, Singularity, SingularPoints
+from plate_plugin.mesh.locate import locate, nearest_nodes
+from plate_plugin.post.direct import Spots, spots_at
+from plate_plugin.post.fields import MOTION_FIELDS, SHEAR_FIELDS
+from plate_plugin.problem.problem import Problem
+from plate_plugin.problem.singularities import singular_points, suspect_points
+
+_LEAST_RADIUS = 1 / 200  # of the span
+# A suspect whose cells are this much smaller than its disc has had its chance to converge.
+_TRIED = 1 / 12
+_ROUND = np.exp(2j * np.pi * np.arange(24) / 24).view(float).reshape(-1, 2)
+
+
+class Landmarks:
+    """One entry for each point of each kind: those that theory knows first, then the suspects."""
+
+    def __init__(
+        self, problem: Problem, known: Sequence[SingularPoints], suspects: Sequence[SingularPoints]
+    ) -> None:
+        self._problem, self._kinds, mesh = problem, (*known, *suspects), problem.mesh
+        counts = [len(kind.points) for kind in self._kinds]
+        self._kind = np.arange(len(counts)).repeat(counts)
+        self._is_known = self._kind < len(known)
+        self.points = np.vstack([np.empty((0, 2)), *(kind.points for kind in self._kinds)])
+        exponents = (
+            np.full(len(k.points), np.inf) if k.exponents is None else k.exponents
+            for k in self._kinds
+        )
+        self.exponents = np.concatenate([np.empty(0), *exponents])
+        self.nodes = nearest_nodes(mesh, self.points)[0] if len(self.points) else self._kind
+        longest, depths = np.zeros((2, len(mesh.points)))
+        np.maximum.at(longest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
+        np.maximum.at(depths, mesh.cells, problem.plate.depths[:, None])
+        self.sizes = longest[self.nodes]  # of the cells that touch each
+        self.radii = np.clip(depths[self.nodes], _LEAST_RADIUS * mesh.span, mesh.span / 20)
+        self.proofs = _TRIED * self.radii  # the sizes at which the suspects have been tried
+
+    @property
+    def is_suspect(self) -> Bools:
+        """Which are at nodes where the moments are not known to be singular."""
+        return ~np.isin(self.nodes, self.nodes[self.in_moment()])
+
+    def nearest(self, point: Floats, chosen: Bools | bool = True) -> Singularity:
+        index = np.argmin(np.where(chosen, length(self.points - point), np.inf))
+        return Singularity.of(self.points[index], self._kinds[self._kind[index]].cause)
+
+    def are(self, *causes: Cause) -> Bools:
+        return np.array([kind.cause in causes for kind in self._kinds], bool)[self._kind]
+
+    def in_moment(self) -> Bools:
+        """Which are known to make the moments singular in some case."""
+        is_so: Bools = (
+            self._is_known & ~np.array([kind.only_shear for kind in self._kinds], bool)[self._kind]
+        )
+        return is_so
+
+    def sinking(self) -> Bools:
+        """Which are point forces on a Mindlin plate, under which it sinks without limit."""
+        is_force = self.are(Cause.POINT_LOAD, Cause.POINT_SUPPORT)
+        is_bare = ~np.isin(self.nodes, self._problem.space.rib_nodes)
+        return (
+            is_force & is_bare & self._is_known & (self._problem.model.chosen_theory == "mindlin")
+        )
+
+    def singular_for(self, field: str, cases: Mapping[str, float]) -> Bools:
+        """Which of the points count as singular for a field, where these load cases act."""
+        acts = np.array([k.case is None or k.case in cases for k in self._kinds], bool)[self._kind]
+        if field in MOTION_FIELDS:
+            sinks = self.sinking() & (field in ("w", "contact_pressure"))
+            slides = ~self._is_known & (field in ("u", "v")) & (self.sizes < self.proofs)
+            is_chosen: Bools = acts & self.are(Cause.POINT_LOAD) & (sinks | slides)
+            return is_chosen
+        is_known = self._is_known if field in SHEAR_FIELDS else self.in_moment()
+        is_so: Bools = acts & (is_known | (self.sizes < self.proofs))
+        return is_so
+
+    def covering(self, points: Floats, cells: Ints, chosen: Bools) -> Ints:
+        """For points (cell, point, 2), the first of the chosen whose disc holds each, or -1."""
+        landmark, cell = self._near
+        order = np.argsort(cells, kind="stable")
+        landmark, cell = landmark[chosen[landmark]], cell[chosen[landmark]]
+        first, last = (np.searchsorted(cells[order], cell, side) for side in ("left", "right"))
+        rows, landmark = (
+            order[first.repeat(last - first) + ranks(last - first)],
+            landmark.repeat(last - first),
+        )
+        distances = length(points[rows] - self.points[landmark, None])
+        pair, point = np.nonzero(distances < (1 - 1e-9) * self.radii[landmark, None])
+        found = np.full(points.shape[:2], len(self.points))
+        np.minimum.at(found, (rows[pair], point), landmark[pair])
+        return np.where(found < len(self.points), found, -1)
+
+    @cached_property
+    def slowness(self) -> Floats:
+        """Each cell's error over its change with the order p: at r^λ it falls as p^(-4 λ)."""
+        mesh, order = self._problem.mesh, self._problem.space.element.order
+        at_nodes = np.ones(len(mesh.points))
+        gains = (order / (order - 1)) ** (4 * np.minimum(self.exponents, 1)) - 1
+        np.maximum.at(at_nodes, self.nodes, 1 / gains)
+        slowness: Floats = at_nodes[mesh.cells].max(axis=1)
+        return slowness
+
+    @cached_property
+    def circles(self) -> Spots:
+        """Points on the rims of the discs, where the largest regular values often lie."""
+        _, distinct = np.unique(self.nodes, return_index=True)
+        points = (self.points[distinct, None] + self.radii[distinct, None, None] * _ROUND).reshape(
+            -1, 2
+        )
+        cells = locate(self._problem.mesh, points) if len(points) else distinct
+        found = spots_at(self._problem.space, cells[cells >= 0], points[cells >= 0])
+        natural = found.natural[:, 0]
+        is_inside = np.minimum(natural.min(axis=1, initial=1), 1 - natural.sum(axis=1)) > -1e-9
+        return Spots(*(array[is_inside] for array in found))
+
+    @cached_property
+    def _near(self) -> tuple[Ints, Ints]:
+        """The pairs of a landmark and a cell that its disc may reach."""
+        if not len(self.points):
+            return self.nodes, self.nodes
+        return self._problem.mesh.cell_tree.near(self.points, self.points, 1.3 * self.radii)
+
+
+def landmarks_of(problem: Problem, *, is_loaded: bool = True) -> Landmarks:
+    return Landmarks(
+        problem, singular_points(problem, is_loaded), suspect_points(problem, is_loaded)
+    )

@@ -1,0 +1,114 @@
+"""The reported values whose errors exceed a tolerance."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Ints
+from plate_plugin.diagnostics.of_results import Stop, Unresolved
+from plate_plugin.model.model import TOTAL
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.design import DESIGN_FIELDS
+from plate_plugin.post.fields import SHEAR_FIELDS, unit_peaks
+from plate_plugin.post.reactions import RESULTANTS
+from plate_plugin.spec import Point
+
+_NEARLY_ZERO = 0.05  # of its kin: a field this small is judged by their peak, not its own
+_NO_CELLS = np.empty(0, dtype=int)
+
+
+class Miss(NamedTuple):
+    name: str
+    case: str
+    share: float  # the error, over what the tolerance is a fraction of
+    at: Point | None = None
+    cells: Ints = _NO_CELLS  # the solved cells that it is read in
+    is_local: bool = False  # whether those cells alone are to blame
+
+
+class Blame(NamedTuple):
+    cells: Ints
+    is_local: bool
+
+
+def to_blame(case: CaseResult, field: str, cells: Ints, error: float) -> Blame:
+    """Those of the cells whose own error counts, and whether what comes from afar does not."""
+    assert case.survey is not None
+    index = case.survey.names.index(field)
+    local, drift = case.survey.local[index, cells], case.survey.drift[index, cells]
+    return Blame(cells[local > drift / 2], drift.max(initial=0) < error / 2)
+
+
+def field_scales(case: CaseResult) -> dict[str, float]:
+    """A tenth of each field's regular peak, which stands in for a value that is smaller."""
+    peaks = {
+        name: max(abs(case.peaks[name, sign].value) for sign in (-1, 1)) for name, _ in case.peaks
+    }
+    kin = unit_peaks(peaks, case.problem.plate)
+    return {n: (peak if peak > _NEARLY_ZERO * kin[n] else kin[n]) / 10 for n, peak in peaks.items()}
+
+
+def misses_of(case: CaseResult, tol: float) -> Iterator[Miss]:
+    """Among the probes, the regular extremes, the reactions and the cuts."""
+    if not (case.survey and case.solved_error.overall):
+        return
+    scales = field_scales(case)
+    for (name, at), cell in zip(case.model.probes.items(), case.probe_cells[:, None], strict=True):
+        for field, error in case.errors.probes[name].items():
+            if error and error > tol * (scale := max(abs(case.probes[name][field]), scales[field])):
+                blamed = to_blame(case, field, cell, error)
+                yield Miss(f"{name}.{field}", case.name, error / scale, at, *blamed)
+    for (field, sign), peak in case.peaks.items():
+        # The least of a magnitude is of no use, and is often a kink.
+        is_magnitude = field in ("von_mises", *DESIGN_FIELDS) or field.endswith("_ratio")
+        # Beside a singular point a shear force tells little but how far the place is from it.
+        is_idle = (is_magnitude and sign < 0) or (field in SHEAR_FIELDS and peak.beyond)
+        scale = max(abs(peak.value), scales[field])
+        if peak.error > tol * scale > 0 and not is_idle:
+            cells = np.flatnonzero(peak.reach > 0.7 * tol * scale)
+            name = f"{'min' if sign < 0 else 'max'} {field}"
+            blamed = to_blame(case, field, cells, peak.error)
+            yield Miss(name, case.name, peak.error / scale, peak.at, *blamed)
+    yield from _of_totals(case, tol)
+
+
+def total_scales(case: CaseResult) -> tuple[float, float]:
+    """The same for forces and for moments that are totals: reactions and cuts."""
+    supports = [own for name, own in case.reactions.items() if name != TOTAL]
+    each = [one for own in supports for one in own.columns or [own]]
+    forces, moments = (
+        np.abs([[getattr(one, key) for key in RESULTANTS] for one in each])
+        .reshape(-1, 2, 3)
+        .max(axis=(0, 2))
+    )
+    force = max(forces, 10 * field_scales(case)["M1"], 10 * field_scales(case)["M2"])
+    return force / 10, max(moments, force * case.mesh.span / 10) / 10
+
+
+def _of_totals(case: CaseResult, tol: float) -> Iterator[Miss]:
+    force, moment = total_scales(case)
+    errors = case.errors
+    totals = [(name, own, errors.reactions[name]) for name, own in case.reactions.items()]
+    for name, listed in errors.columns.items():
+        totals += zip([name] * len(listed), case.reactions[name].columns, listed, strict=True)
+    for name, reaction, own in totals:
+        for key, error in own.items():
+            scale = max(abs(getattr(reaction, key)), force if key[0] == "f" else moment)
+            if error and error > tol * scale and name != TOTAL:
+                yield Miss(f"reaction {name}.{key}", case.name, error / scale, reaction.at)
+    for name, cut in case.cuts.items():
+        for key, error in errors.cuts[name].items():
+            scale = max(abs(getattr(cut, key)), force if key == "V" else moment)
+            if error and error > tol * scale:
+                at = case.model.cuts[name][0]
+                yield Miss(f"cut {name}.{key}", case.name, error / scale, at, case.cut_cells(name))
+
+
+def unresolved(misses: Sequence[Miss], tol: float, stop: Stop, several: bool) -> Unresolved:
+    """The warning, with the worst first. `several` says whether cases need naming."""
+    worst_first = sorted(misses, key=lambda miss: -miss.share)
+    names = {miss.name: miss for miss in reversed(worst_first)}
+    listed = [m for m in worst_first if names[m.name] is m]
+    labels = tuple(f"{m.name} in case {m.case!r}" if several else m.name for m in listed)
+    return Unresolved(labels, listed[0].share, listed[0].at, tol, stop)

@@ -1,0 +1,178 @@
+"""The extremes of a high-order solution, wherever in a cell they lie, each with its error."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.diagnostics.singular import Singularity
+from plate_plugin.errors import as_point
+from plate_plugin.post.direct import Spots, spots
+from plate_plugin.post.extremes import Extreme
+from plate_plugin.post.fields import unit_peaks
+from plate_plugin.post.survey import Survey
+from plate_plugin.spec import Point
+
+_STEPS = np.array([0.0, -1.0, 1.0, -0.5, 0.5])
+_GRID = np.stack(np.meshgrid(_STEPS, _STEPS), axis=-1).reshape(-1, 2)
+_SEEDS = (6, 2, 1, 1, 1, 1)  # cells searched for each extreme, as the search closes in
+_SETTLED = 2e-3  # a value whose error is a smaller share of it is not growing without limit
+
+
+@dataclass(frozen=True)
+class Peak:
+    """One end of a field's range. `value` is regular; `beyond` is a singular one past it."""
+
+    value: float
+    at: Point
+    error: float
+    reach: Floats  # by cell: how far past `value` the field may truly go there
+    beyond: tuple[float, Point, Singularity] | None = None
+
+
+class _Seeds(NamedTuple):
+    """The best points so far in the search for each extreme: (extreme, seed)."""
+
+    heights: Floats
+    cells: Ints
+    natural: Floats
+    positions: Floats
+
+    def best(self, count: int) -> "_Seeds":
+        order = np.argsort(-self.heights, axis=1, kind="stable")[:, :count]
+        return _Seeds._make(array[np.arange(len(order))[:, None], order] for array in self)
+
+
+def find_peaks(survey: Survey) -> dict[tuple[str, int], Peak]:
+    """By field and sign: -1 for the least value, and +1 for the greatest."""
+    search = _Search(survey)
+    parts = [search.sampled(survey.spots, survey.values)]
+    if len((circles := search.landmarks.circles).cells):
+        parts.append(search.sampled(circles, survey.values_at(circles)))
+    seeds = _Seeds(*map(np.hstack, zip(*(part.outside for part in parts), strict=True)))
+    step = 1 / survey.response.problem.space.element.order
+    for zoom, count in enumerate(_SEEDS):
+        seeds = search.closer(seeds.best(count), step / 3**zoom)
+    bounds = np.max([part.bounds for part in parts], axis=0)
+    return search.peaks(seeds.best(1), parts[0].inside, bounds)
+
+
+def extremes_of(peaks: dict[tuple[str, int], Peak]) -> dict[str, Extreme]:
+    def end(peak: Peak, side: str) -> dict[str, Any]:
+        if peak.beyond is None:
+            return {side: peak.value, f"{side}_at": peak.at}
+        keys = side, f"{side}_at", f"{side}_singularity", f"{side}_regular", f"{side}_regular_at"
+        return dict(zip(keys, (*peak.beyond, peak.value, peak.at), strict=True))
+
+    names = dict.fromkeys(name for name, _ in peaks)
+    return {n: Extreme(**end(peaks[n, -1], "min"), **end(peaks[n, 1], "max")) for n in names}
+
+
+class _Sampled(NamedTuple):
+    outside: _Seeds  # of the discs round singular points
+    inside: _Seeds
+    bounds: Floats  # (extreme, cell): the most that a true regular height can be
+
+
+class _Search:
+    """Of all the extremes at once. A height is a value times the sign of its extreme."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.survey, self.landmarks = survey, survey.response.evaluator.landmarks
+        count, factors = len(survey.names), survey.response.state.loads.factors
+        self.field, self.sign = np.arange(count).repeat(2), np.tile([-1, 1], count)
+        self.singular = np.array([self.landmarks.singular_for(n, factors) for n in survey.names])
+        self.singular &= survey.energy.overall > 0
+        self.kinds, kind = np.unique(self.singular, axis=0, return_inverse=True)
+        self.kind = kind.ravel()[self.field]
+
+    def sampled(self, where: Spots, values: Floats) -> _Sampled:
+        """From values (field, cell, point). Only cells that may hold an extreme are looked into."""
+        survey, is_inside = self.survey, self._covered(where)
+        by_point = np.ascontiguousarray(values.transpose(2, 0, 1))
+        ends = np.stack([-by_point.min(axis=0), by_point.max(axis=0)], axis=1)
+        tops = np.nan_to_num(ends, copy=False, nan=-np.inf).reshape(len(self.field), -1)
+        is_near = np.array(is_inside.any(axis=2))[self.kind]
+        clear = np.where(is_near, -np.inf, tops)
+        count = min(_SEEDS[0], tops.shape[1])
+        least = np.partition(clear, -count, axis=1)[:, -count, None]
+        bounds = tops + survey.errors[self.field[:, None], where.cells]
+        extreme, row = np.nonzero((tops >= least) | (bounds >= clear.max(axis=1, keepdims=True)))
+
+        heights = values[self.field[extreme], row] * self.sign[extreme, None]
+        heights[np.isnan(heights)] = -np.inf
+        natural = where.natural if len(where.natural) == 1 else where.natural[row]
+        errors = survey.errors_at(self.field[extreme], where.cells[row], natural)
+        is_covered = is_inside[self.kind[extreme], row]
+        outside = np.where(is_covered, -np.inf, heights)
+        bounds[extreme, row] = (outside + errors).max(axis=1)
+        by_cell = np.full((len(tops), len(survey.spots.cells)), -np.inf)
+        if where is survey.spots:
+            by_cell = bounds
+        else:
+            np.maximum.at(by_cell, (extreme, where.cells[row]), bounds[extreme, row])
+
+        def seeds(heights: Floats, count: int) -> _Seeds:
+            best, point = np.full(tops.shape, -np.inf), np.zeros(tops.shape, dtype=int)
+            best[extreme, row], point[extreme, row] = heights.max(axis=1), heights.argmax(axis=1)
+            every = np.arange(len(tops))[:, None]
+            rows = np.argpartition(-best, count - 1, axis=1)[:, :count]
+            at = rows, point[every, rows]
+            natural = np.broadcast_to(where.natural, where.positions.shape)
+            return _Seeds(best[every, rows], where.cells[rows], natural[at], where.positions[at])
+
+        inside = np.where(is_covered, heights, -np.inf)
+        return _Sampled(seeds(outside, count), seeds(inside, 1), by_cell)
+
+    def closer(self, seeds: _Seeds, step: float) -> _Seeds:
+        """Each seed moved to the highest point of a small grid round it, within its cell."""
+        natural = np.maximum(seeds.natural.reshape(-1, 1, 2) + step * _GRID, 0)
+        natural /= np.maximum(natural.sum(axis=2, keepdims=True), 1)
+        where = spots(self.survey.response.problem.space, seeds.cells.ravel(), natural)
+        extreme = np.arange(len(self.field)).repeat(seeds.cells.shape[1])
+        every = np.arange(len(natural))
+        heights = (
+            self.survey.values_at(where)[self.field[extreme], every] * self.sign[extreme, None]
+        )
+        heights[np.isnan(heights) | self._covered(where)[self.kind[extreme], every]] = -np.inf
+        best = every, heights.argmax(axis=1)
+        moved = heights[best], where.cells, natural[best], where.positions[best]
+        return _Seeds(*(new.reshape(old.shape) for new, old in zip(moved, seeds, strict=True)))
+
+    def peaks(self, regular: _Seeds, inner: _Seeds, bounds: Floats) -> dict[tuple[str, int], Peak]:
+        survey, found = self.survey, {}
+        sizes = np.abs(np.nan_to_num(regular.heights, neginf=0)).reshape(-1, 2).max(axis=1)
+        by_name = dict(zip(survey.names, sizes, strict=True))
+        scales = unit_peaks(by_name, survey.response.problem.plate)
+        errors, inner_errors = (
+            survey.errors_at(self.field, own.cells[:, 0], own.natural)[:, 0]
+            for own in (regular, inner)
+        )
+        for index, (field, sign) in enumerate(zip(self.field, self.sign.tolist(), strict=True)):
+            name, error, beyond = survey.names[field], errors[index], None
+            height, cell, _, at = (array[index, 0] for array in regular)
+            inner_height, inner_cell, _, inner_at = (array[index, 0] for array in inner)
+            if inner_height > height + 1e-6 * scales[name]:
+                allowed = _SETTLED * max(abs(inner_height), scales[name] / 10)
+                if survey.errors[field, inner_cell] < allowed or not np.isfinite(height):
+                    height, cell, at, error = (
+                        inner_height,
+                        inner_cell,
+                        inner_at,
+                        inner_errors[index],
+                    )
+                elif inner_height > max(height, 0) + _SETTLED * scales[name]:
+                    point = self.landmarks.nearest(inner_at, self.singular[field])
+                    beyond = float(sign * inner_height), as_point(inner_at), point
+            reach = bounds[index] - height
+            reach[cell] = max(reach[cell], error)
+            found[name, sign] = Peak(
+                float(sign * height), as_point(at), float(reach.max()), reach, beyond
+            )
+        return found
+
+    def _covered(self, where: Spots) -> Bools:
+        """For each kind of field, which points lie in a disc: (kind, cell, point)."""
+        covering = self.landmarks.covering
+        return np.array([covering(where.positions, where.cells, own) >= 0 for own in self.kinds])

@@ -1,0 +1,60 @@
+"""The forces at singular points where walls of different names meet.
+
+In thin-plate theory each wall's force there is infinite, and only their sum is not. So what lies
+within about a thickness of the point is pooled, and shared equally among those names. The weight
+φ = (1 - (r / 2 radius)²)² is smooth, so that the result converges with the mesh.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.elements.hp_edges import EdgeTrace
+from plate_plugin.fem.quadrature import gauss_lobatto
+from plate_plugin.post.landmarks import Landmarks
+from plate_plugin.problem.problem import Problem
+
+
+class SharedCorner(NamedTuple):
+    node: int
+    names: Ints  # the indices of those that meet there
+    # The dofs of the motions w = φ, φ y and -φ x from the node, on which its fz, mx and my work.
+    motions: sparse.csr_array
+
+
+def shared_corners(
+    problem: Problem, landmarks: Landmarks, lines: Sequence[Ints]
+) -> Iterator[SharedCorner]:
+    """`lines` are the node pairs that each name of support lies along."""
+    space, mesh = problem.space, problem.mesh
+    if not space.is_high_order or problem.model.chosen_theory == "mindlin":
+        return
+    is_wall, chosen = problem.held_edges("w"), np.flatnonzero(landmarks.in_moment())
+    walls = [pairs[is_wall[mesh.find_edges(pairs)]] for pairs in lines]
+    chosen = chosen[np.unique(landmarks.nodes[chosen], return_index=True)[1]]
+    meets = np.array([np.isin(landmarks.nodes[chosen], pairs) for pairs in walls])
+    for index in np.flatnonzero(meets.sum(axis=0) > 1):
+        names, landmark = np.flatnonzero(meets[:, index]), chosen[index]
+        pairs = np.concatenate([walls[name] for name in names])
+        node, reach = int(landmarks.nodes[landmark]), 2 * landmarks.radii[landmark]
+        yield SharedCorner(node, names, _motions(problem, pairs, mesh.points[node], reach))
+
+
+def _motions(problem: Problem, pairs: Ints, centre: Floats, reach: float) -> sparse.csr_array:
+    space, mesh = problem.space, problem.mesh
+    trace, t = (
+        EdgeTrace(space, space.element.order, pairs),
+        gauss_lobatto(space.element.order + 1)[0],
+    )
+    offsets = mesh.points_along(pairs, t) - centre
+    weights = np.maximum(1 - (length(offsets) / reach) ** 2, 0) ** 2
+    heights = weights[..., None] * np.insert(offsets[..., ::-1] * [1, -1], 0, 1, axis=2)
+    is_w = trace.picking("w").any(axis=0)
+    values = np.linalg.solve(trace.values("w", t)[:, is_w], heights)
+    assert trace.dofs.signs is not None
+    motions = np.zeros((space.size, 3))
+    motions[trace.dofs.numbers[:, is_w]] = values * trace.dofs.signs[:, is_w, None]
+    return sparse.csr_array(motions)

@@ -1,0 +1,204 @@
+"""Every field on a lattice in each high-order cell, and its error there.
+
+The errors come from the change Δ since the next lower order, and have two parts:
+
+    error(ξ) = c ρ rms(Δ) E(ξ) + pollution |mean Δ|
+
+The first is the cell's own. ρ is the rate at which it falls with the order there, and E the shape
+of the first polynomials that the cell lacks, several times as large at a corner as in the middle.
+The second is what reaches the cell from elsewhere, mostly from singular points, and is smooth.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.fem.reference import TRIANGLE
+from plate_plugin.fem.triangle_basis import derivatives, dimension, dubiner, lattice
+from plate_plugin.post.direct import DirectFields, Spots, spots
+from plate_plugin.post.energy_error import ErrorEstimate, relative_estimate, thermal_energy
+from plate_plugin.post.fields import SHEAR_FIELDS, SMOOTH_FIELDS
+from plate_plugin.post.response import Response
+from plate_plugin.sections import DISCRETE_FIELDS
+
+# `benchmarks/error_bars.py` tests these on other problems than they were chosen on.
+_LOCAL, _POLLUTION, _NEIGHBOURS = 5.0, 1.5, 0.7
+_FASTEST = 0.03  # the least ρ that is believed
+_ROUND_OFF = 1e-9  # of a field's mean size
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """Arrays of all the fields have `names` along their first axis."""
+
+    response: Response
+    companion: Response
+
+    @cached_property
+    def spots(self) -> Spots:
+        space = self.response.problem.space
+        return spots(space, np.arange(len(space.mesh.cells)), lattice(space.element.order)[None])
+
+    @property
+    def names(self) -> list[str]:
+        return self._on_lattice[0]
+
+    @property
+    def values(self) -> Floats:
+        """(field, cell, point)"""
+        return self._on_lattice[1]
+
+    def values_at(self, where: Spots) -> Floats:
+        return _fields(self.response, where, self.names)[1]
+
+    @cached_property
+    def sizes(self) -> Floats:
+        """The mean size of each field over the plate, which no singular point upsets."""
+        areas = self.response.mesh.areas
+        inside = np.argmax(TRIANGLE.linear(self.spots.natural[0])[:, 0].min(axis=1))
+        sizes: Floats = np.abs(np.nan_to_num(self.values[..., inside])) @ areas / areas.sum()
+        return sizes
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The most that each field is off by in each cell: (field, cell)."""
+        return self.local + self.drift
+
+    def errors_at(self, fields: Ints, cells: Ints, natural: Floats) -> Floats:
+        """For fields and cells (n), at natural points (n or 1, point, 2): (n, point)."""
+        shapes = _error_shapes(natural, self.response.problem.space.element.order)
+        own = shapes[self._kinds[fields], np.arange(len(cells)) % len(natural)]
+        errors: Floats = self.local[fields, cells, None] * own + self.drift[fields, cells, None]
+        return errors
+
+    @cached_property
+    def local(self) -> Floats:
+        """The cell's own part, where it is largest."""
+        # Two orders may agree in one cell by luck, but not in its neighbours too.
+        sizes = self._changes[0]
+        typical = np.exp(self._around(np.log(sizes + np.finfo(float).tiny)))
+        local: Floats = _LOCAL * self._rates * np.maximum(sizes, _NEIGHBOURS * typical)
+        return local
+
+    @cached_property
+    def drift(self) -> Floats:
+        """The smooth part."""
+        smooth = np.abs(self._around(self._changes[1]))
+        drift: Floats = self.pollution * smooth + _ROUND_OFF * self.sizes[:, None]
+        if unseen := self.response.evaluator.unseen:
+            drift += unseen * np.fmax(np.abs(self.values).max(axis=2), self.sizes[:, None])
+        return drift
+
+    @cached_property
+    def pollution(self) -> float:
+        """The error of a total, such as a reaction, over its change between the orders."""
+        squares = self.energy.cells**2
+        return _POLLUTION * float(
+            squares @ self.response.evaluator.landmarks.slowness / squares.sum()
+            if squares.any()
+            else 1
+        )
+
+    @cached_property
+    def indicators(self) -> Floats:
+        """Each cell's share of the squared error in energy."""
+        return self.energy.cells**2 * self.response.evaluator.landmarks.slowness
+
+    @cached_property
+    def energy(self) -> ErrorEstimate:
+        """η² = ∫ Δεᵀ C Δε dA, with Δε the change of the strains between the orders."""
+        plate, own, other = (
+            self.response.problem.plate,
+            _source(self.response),
+            _source(self.companion),
+        )
+        count = max(own.strains.shape[1], other.strains.shape[1])
+        strains, lower = (
+            np.pad(s.strains, ((0, 0), (0, count - s.strains.shape[1]), (0, 0)))
+            for s in (own, other)
+        )
+        changes = strains - lower
+        free, thermal = thermal_energy(plate, self.response.state)
+        strains[:, 0] -= free
+        squares, norms = (
+            plate.mesh.areas * self._energies(own).sum(axis=1) for own in (changes, strains)
+        )
+        return relative_estimate(self.response, squares, norms.sum(), thermal)
+
+    @cached_property
+    def _changes(self) -> tuple[Floats, Floats]:
+        """Their size, as the lower order's shape of error measures it, and their mean."""
+        changes = self.values - _fields(self.companion, self.spots, self.names)[1]
+        changes[np.isnan(changes)] = 0
+        lower = min(r.problem.space.element.order for r in (self.response, self.companion))
+        shapes, count = _error_shapes(self.spots.natural, lower)[:, 0], changes.shape[2]
+        weights = 1 / count / shapes[self._kinds, :, None] ** 2
+        return np.sqrt(changes**2 @ weights)[..., 0], changes @ np.full(count, 1 / count)
+
+    @cached_property
+    def _rates(self) -> Floats:
+        """ρ in each cell, from how the strains' jumps and their own highest modes fall off."""
+        own, other = _source(self.response), _source(self.companion)
+        order, tiny = own.space.element.order, np.finfo(float).tiny
+        if order < other.space.element.order:
+            return np.ones(len(own.strains))
+        energies = self._energies(own.strains)
+        highest = energies[:, -order:].sum(axis=1)
+        below = energies[:, 1 - 2 * order : -order].sum(axis=1)
+        of_modes = self._around(np.minimum(highest, below) / (below + tiny))
+        jumps, before = (self._around(self._energies(s.jumps).sum(axis=1)) for s in (own, other))
+        of_jumps = np.minimum(jumps + tiny, before + tiny) / (before + tiny)
+        landmarks = self.response.evaluator.landmarks
+        rates = np.maximum((of_modes * of_jumps) ** 0.25, _FASTEST)
+        return np.where(landmarks.slowness > 1, landmarks.slowness, rates)
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        """Which of `_error_shapes` each field has."""
+        return np.array([0 if n in SMOOTH_FIELDS else 1 + (n in SHEAR_FIELDS) for n in self.names])
+
+    def _energies(self, strains: Floats) -> Floats:
+        """εᵀ C ε of strains (cell, any, row)."""
+        plate = self.response.problem.plate
+        laws = np.array(plate.section_matrices)[plate.space.section_of_cell]
+        energies: Floats = np.einsum("ckr,ckr->ck", strains @ laws, strains)
+        return np.maximum(energies, 0)
+
+    def _around(self, values: Floats) -> Floats:
+        """The mean of values (..., cell) round each cell's corners."""
+        means: Floats = (self.response.sheet.smoothing @ values.T).T
+        return means
+
+    @cached_property
+    def _on_lattice(self) -> tuple[list[str], Floats]:
+        return _fields(self.response, self.spots)
+
+
+def _error_shapes(natural: Floats, order: int) -> Floats:
+    """E of a displacement, of a strain and of its gradient, each at most 1: (3, ...)."""
+    points = np.concatenate([natural.reshape(-1, 2), [[0.0, 0.0]]])
+    basis, first = dubiner(points, order), dimension(order - 1)
+    a, b = basis @ derivatives(order)[..., first:]
+    # In a triangle with equal sides, so that its three corners are alike.
+    squares = np.stack([1 + 0 * a, basis[:, first:] ** 2, a * a - a * b + b * b]).sum(axis=2)
+    shapes: Floats = np.sqrt(squares[:, :-1] / squares[:, -1:])
+    return shapes.reshape(3, *natural.shape[:-1])
+
+
+def _source(response: Response) -> DirectFields:
+    assert isinstance(response.source, DirectFields)
+    return response.source
+
+
+def _fields(
+    response: Response, where: Spots, names: list[str] | None = None
+) -> tuple[list[str], Floats]:
+    count = where.positions.shape[1]
+    fields = response.fields(where.cells.repeat(count), _source(response).at_spots(where))
+    if names is None:
+        names = [
+            n for n, own in fields.items() if n not in DISCRETE_FIELDS and not np.isnan(own).all()
+        ]
+    return names, np.array([fields[name] for name in names]).reshape(len(names), -1, count)

@@ -1,0 +1,215 @@
+"""The levels of a study with the `hp` element: the rounds of its refinement, for chosen values."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.analyses.adaptive import (
+    HIGHEST_ORDER,
+    Shortfall,
+    expected_unknowns,
+    is_stalled,
+    refined,
+)
+from plate_plugin.analyses.discretisation import Discretisation
+from plate_plugin.analyses.eigenvalues import CELLS_PER_SHAPE
+from plate_plugin.analyses.grading import first_mesh
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_studies import SinkingColumn
+from plate_plugin.diagnostics.singular import Singularity
+from plate_plugin.model.model import Model
+from plate_plugin.post.case import CaseResult
+from plate_plugin.post.misses import field_scales, to_blame, total_scales
+from plate_plugin.post.result import Result
+from plate_plugin.studies.quantities import Quantity
+from plate_plugin.studies.readings import Readings, value_of
+from plate_plugin.studies.sinking import punching_column
+from plate_plugin.studies.study import Level
+from plate_plugin.studies.verdict import Verdict, singular_note
+
+_FIRST_ORDER = 3
+_ROUND_OFF = 1e-10
+_NO_CELLS = np.empty(0, dtype=int)
+
+
+class _Reading(NamedTuple):
+    """What one level knows of a quantity's error."""
+
+    error: float
+    scale: float  # the size of such values over the whole plate
+    cells: Ints = _NO_CELLS  # that it is read in
+    singularity: Singularity | None = None
+
+
+class HpLevels:
+    """An error is the level's own estimate, or the change since the last level if that is more."""
+
+    fewest, is_adaptive = 1, True
+
+    def __init__(
+        self, model: Model, start: Discretisation, quantities: Sequence[Quantity], tol: float
+    ) -> None:
+        self._model, self._quantities, self._tol = model, quantities, tol
+        first = first_mesh(model, start, tol, CELLS_PER_SHAPE * max(q.number for q in quantities))
+        self.levels: tuple[Level, ...] = ()
+        self._excesses: list[float] = []
+        self._verdicts: dict[str, Verdict] = {}
+        self._next: Discretisation | None = replace(first, order=_FIRST_ORDER)
+        self.advance()
+
+    def unsettled(self) -> list[str]:
+        is_early = len(self.levels) < 2
+        return [n for n, own in self._verdicts.items() if is_early or own.status == "unresolved"]
+
+    def next_unknowns(self) -> int | None:
+        """None where nothing more is to be gained."""
+        problem = self.readings.analyses[0].problem
+        return round(expected_unknowns(problem, self._next)) if self._next else None
+
+    def advance(self) -> None:
+        chosen = self._next
+        assert chosen is not None
+        readings = Readings(self._model, self._quantities, chosen)
+        found = {q.name: _reading(q, readings) for q in self._quantities}
+        before = self.levels[-1].values if self.levels else readings.values
+        verdicts = {
+            name: self._judged(value, abs(value - before[name]), found[name])
+            for name, value in readings.values.items()
+        }
+        lacking = self._shortfall(readings, found, verdicts)
+        if lacking:
+            self._excesses.append(lacking.excess)
+            following = None if is_stalled(self._excesses) else refined(chosen, lacking)
+        else:
+            following = _confirming(chosen, readings, found)
+        for name, earlier in self._verdicts.items() if len(self.levels) > 1 else ():
+            # Once round-off has swollen a level's own estimate, an earlier level knows more.
+            if verdicts[name].status == "unresolved" and found[name].error > 2 * earlier.error:
+                verdicts[name] = earlier
+        levels = (*self.levels, Level.of(chosen.cells.mesh, readings))
+        self.readings, self.levels = readings, levels
+        self._verdicts, self._next = verdicts, following
+
+    def verdicts(self) -> dict[str, Verdict]:
+        note = "" if self._next else "Finer levels gain nothing more, because of round-off."
+        return {
+            name: replace(own, note=note) if own.status == "unresolved" else own
+            for name, own in self._verdicts.items()
+        }
+
+    def blind_spots(self) -> Iterator[Diagnostic]:
+        results = (own for own in self.readings.analyses if isinstance(own, Result))
+        cases = (case for result in results for case in result.cases.values())
+        if column := next(filter(None, map(punching_column, cases)), None):
+            yield SinkingColumn(column)
+
+    def _judged(self, value: float, change: float, reading: _Reading) -> Verdict:
+        if point := reading.singularity:
+            note = singular_note(point)
+            return Verdict(value, math.inf, None, "singular", reading.scale, note, point.at)
+        error = max(reading.error, change)
+        # No mesh gives zero to a relative tolerance.
+        scale = abs(value) if abs(value) > error else reading.scale
+        if error > self._tol * scale:
+            return Verdict(value, error, None, "unresolved", scale)
+        note = f"It is zero within its error, so it was judged against a scale of {scale:.3g}."
+        return Verdict(value, error, None, "converged", scale, note * (abs(value) <= error))
+
+    def _shortfall(
+        self, readings: Readings, found: dict[str, _Reading], verdicts: dict[str, Verdict]
+    ) -> Shortfall | None:
+        """Of the quantities whose own estimates miss the tolerance."""
+        problem = readings.analyses[0].problem
+        excesses, worst = np.zeros(len(problem.mesh.cells)), 0.0
+        indicators: list[Floats] = []
+        for quantity in self._quantities:
+            error, _, cells, singularity = found[quantity.name]
+            excess = error / (self._tol * verdicts[quantity.name].scale or math.inf)
+            if excess > 1 and not singularity:
+                excesses[cells], worst = np.maximum(excesses[cells], excess), max(worst, excess)
+                indicators += _indicators(quantity, readings)
+        landmarks = readings.analyses[0].landmarks
+        return Shortfall(problem, landmarks, worst, excesses, indicators) if worst else None
+
+
+def _confirming(
+    chosen: Discretisation, readings: Readings, found: dict[str, _Reading]
+) -> Discretisation | None:
+    """A better level, by which to tell whether the estimates are true."""
+    assert chosen.order is not None
+    if chosen.order < HIGHEST_ORDER:
+        return replace(chosen, order=chosen.order + 1)
+    problem = readings.analyses[0].problem
+    excesses = np.zeros(len(problem.mesh.cells))
+    excesses[np.concatenate([own.cells for own in found.values()])] = 1
+    indicators = [own for q in readings.quantities for own in _indicators(q, readings)]
+    landmarks = readings.analyses[0].landmarks
+    return refined(chosen, Shortfall(problem, landmarks, 1, excesses, indicators))
+
+
+def _indicators(quantity: Quantity, readings: Readings) -> list[Floats]:
+    found = readings.analysis(quantity)
+    if not isinstance(found, Result):
+        return [found.indicators[quantity.number - 1]]
+    # A function may read any case.
+    cases = [found[quantity.case]] if quantity.case else found.cases.values()
+    return [case.survey.indicators for case in cases if case.survey]
+
+
+def _reading(quantity: Quantity, readings: Readings) -> _Reading:
+    found, value = readings.analysis(quantity), readings.values[quantity.name]
+    if not isinstance(found, Result):
+        return _Reading(float(found.errors[quantity.number - 1]), float(found.roots.max()))
+    if quantity.kind == "function":
+        return _of_function(quantity, found, value)
+    case, item, field = found.case(quantity.case), quantity.item, quantity.field
+    if quantity.kind in ("probe", "extreme"):
+        return _of_field(quantity, case, value) if field in case.extremes else _Reading(0.0, 0.0)
+    force, moment = total_scales(case)
+    scale = 10 * (moment if field in ("mx", "my", "mz", "M", "T") else force)
+    if quantity.kind == "cut":
+        return _Reading(case.errors.cuts[item][field] or 0.0, scale, case.cut_cells(item))
+    if quantity.kind == "reaction":
+        return _Reading(case.errors.reactions[item][field] or 0.0, scale)
+    along, errors = case.ribs[item][field], case.errors.ribs[item][field]
+    side = _side(quantity, float(along.min()), float(along.max()))
+    beside = [rib.cells_beside for rib in case.problem.ribs if rib.name == item]
+    return _Reading(errors[side] or 0.0, scale, np.concatenate(beside, axis=None))
+
+
+def _of_field(quantity: Quantity, case: CaseResult, value: float) -> _Reading:
+    field, scale = quantity.field, 10 * field_scales(case)[quantity.field]
+    if field == "w" and abs(value) > 1e-9 * scale and (column := punching_column(case)):
+        return _Reading(math.inf, scale, singularity=column)
+    if quantity.kind == "probe":
+        cells = case.probe_cells[[list(case.model.probes).index(quantity.item)]]
+        if (error := case.errors.probes[quantity.item][field]) is not None:
+            return _Reading(error, scale, to_blame(case, field, cells, error).cells)
+        point = case.landmarks.nearest(np.array(case.model.probes[quantity.item]))
+        return _Reading(math.inf, scale, singularity=point)
+    ends = case.extremes[field]
+    peak = case.peaks[field, -1 if _side(quantity, ends.min, ends.max) == "min" else 1]
+    cells = np.flatnonzero(peak.reach > peak.error / 10)
+    cells = to_blame(case, field, cells, peak.error).cells
+    return _Reading(peak.error, scale, cells, peak.beyond[2] if peak.beyond else None)
+
+
+def _of_function(quantity: Quantity, result: Result, value: float) -> _Reading:
+    """Nothing tells where a function reads, so it counts as a total that every cell bears on."""
+    assert result.companion is not None
+    cases = result.cases.values()
+    pollution = max(case.survey.pollution for case in cases if case.survey)
+    force = 10 * max(total_scales(case)[0] for case in cases)
+    change = abs(value - value_of(quantity, result.companion))
+    # Its unit is not known, so it is its own measure, unless it is mere round-off.
+    scale = force if max(abs(value), change) < 1e-9 * force else abs(value)
+    cells = np.arange(len(result.problem.mesh.cells))
+    return _Reading(pollution * change + _ROUND_OFF * abs(value), scale, cells)
+
+
+def _side(quantity: Quantity, low: float, high: float) -> str:
+    return "min" if quantity.end == "min" or (quantity.end == "largest" and -low > high) else "max"

@@ -1,0 +1,176 @@
+"""With no size, element or order given, values are within 1 % and within their errors."""
+
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+from plates import BEAM_LIKE, CONCRETE, EI, RIGIDITY, Q, T, box, grid, slab
+from pytest import approx
+
+import plate_plugin as pp
+from plate_plugin.analyses import adaptive, discretisation
+
+SLAB = slab(mesh=pp.Rectangle(6, 4.5), element="auto")
+ELL = pp.Outline([(0, 0), (6, 0), (6, 3), (3, 3), (3, 6), (0, 6)])
+
+
+def assert_right(value, error, exact, scale=0.0):
+    assert abs(value - exact) <= error <= 0.01 * max(abs(exact), scale)
+
+
+def assert_probe(case, field, exact, scale=0.0):
+    assert_right(case.probes["p"][field], case.errors.probes["p"][field], exact, scale)
+
+
+def test_errors_cover_seeded_closed_forms(monkeypatch, tmp_path):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    error_bars = import_module("error_bars")
+    pairs = [p for seed in range(9000, 9016, 2) for p in error_bars.of_closed_form(seed, tmp_path)]
+    count, covered, within, _ = error_bars.figures(pairs)
+    assert count > 50
+    assert (covered > 0.97, within) == (True, 1)
+
+
+def test_a_wall_on_a_raft_is_hetenyis_beam():
+    k, force = 5e7, -1e5
+    model = SLAB.replace(
+        mesh=pp.Rectangle(40, 3),
+        sections=[pp.Solid(BEAM_LIKE, T)],
+        supports=[pp.Foundation(k)],
+        loads=[pp.LineLoad(line=[(20.13, 0), (20.13, 3)], fz=force)],
+        probes={"p": (20.0, 1.1)},
+    )
+    case, decay = pp.solve(model).case(), (k / (4 * EI)) ** 0.25
+    assert_right(case.extremes["Mx"].min, case.errors.extremes["Mx"]["min"], force / (4 * decay))
+    assert_probe(case, "Qx", force / 2 * np.exp(-0.13 * decay) * np.cos(0.13 * decay))
+
+
+def test_the_peak_at_a_small_hole_is_kirschs(tmp_path):
+    (tmp_path / "hole.geo").write_text("""SetFactory("OpenCASCADE");
+        Rectangle(1) = {-100, -100, 0, 200, 200}; Disk(2) = {0, 0, 0, 1};
+        BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;};""")
+    model = SLAB.replace(
+        mesh=pp.MeshFile(tmp_path / "hole.geo"),
+        supports=[pp.Simple(at=corner) for corner in box(-100, -100, 100, 100)[:3]],
+        loads=[pp.LineLoad(line=[(x, -100), (x, 100)], fx=x / 100) for x in (-100, 100)],
+    )
+    # The plate's finite width adds a few parts in 10,000.
+    assert pp.solve(model).case().extremes["Nx"].max == approx(3, rel=2e-3)
+
+
+def test_a_script_gets_edges_on_what_the_model_places(tmp_path):
+    (tmp_path / "strip.geo").write_text(
+        'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 6, 1};'
+    )
+    walls = [pp.Simple(line=[(x, 0), (x, 1)], name=f"at {x}") for x in (0, 4.1)]
+    model = SLAB.replace(
+        mesh=pp.MeshFile(tmp_path / "strip.geo"),
+        sections=[pp.Solid(BEAM_LIKE, T)],
+        supports=walls,
+        probes={"p": (4.1, 0.3)},
+    )
+    case = pp.solve(model).case()
+    assert_probe(case, "Mx", -Q * 1.9**2 / 2)
+    assert case.reactions["at 4.1"].fz == approx(-18 * Q / 4.1)
+
+
+def test_morleys_rhombus():
+    rhombus = pp.Outline([(0, 0), (6, 0), (6 + 27**0.5, 3), (27**0.5, 3)])
+    case = pp.solve(SLAB.replace(mesh=rhombus, probes={"p": (3 + 27**0.5 / 2, 1.5)})).case()
+    assert_probe(case, "w", 0.407845e-3 * Q * 6**4 / RIGIDITY)
+
+
+def test_a_thin_mindlin_plate_has_the_shear_layer_of_levys_series():
+    section = pp.Solid(CONCRETE, 0.06)
+    supports = [pp.Simple(on=["left", "right"]), pp.Clamped(on="bottom")]
+    changes = {"sections": [section], "supports": supports, "probes": {"p": (1.5, 4.49)}}
+    case = pp.solve(SLAB.replace(theory="mindlin", **changes)).case()
+    exact = pp.exact.Levy(
+        6, 4.5, "clamped", "free", section=section, loads=SLAB.loads, theory="mindlin"
+    ).at(1.5, 4.49)
+    for field in "w", "Mxy", "Qx":
+        assert_probe(case, field, exact[field])
+
+
+def test_a_singular_value_has_no_error_and_the_regular_one_beside_it_has():
+    loads = [pp.PointLoad(at=(3, 2.25), fz=-1e4)]
+    case = pp.solve(SLAB.replace(loads=loads, probes={"p": (3, 2.25)})).case()
+    extreme, errors = case.extremes["My"], case.errors.extremes["My"]
+    exact = pp.exact.Navier(6, 4.5, section=SLAB.sections[0], loads=loads)
+    assert case.errors.probes["p"]["My"] is errors["min"] is None
+    assert np.hypot(*np.subtract(extreme.min_regular_at, (3, 2.25))) == approx(T, rel=1e-3)
+    assert_right(extreme.min_regular, errors["min_regular"], exact.at(3 + T, 2.25)["My"])
+
+
+def test_walls_that_meet_at_a_singular_corner_have_finite_reactions():
+    model = SLAB.replace(mesh=ELL, supports=[pp.Simple(on=f"edge{n}") for n in range(1, 7)])
+    result = pp.solve(model.replace(supports=[pp.Clamped(on="edge3"), *model.supports[3:]]))
+    finer = pp.solve(result.model.replace(tol=2e-3)).case()
+    for name in "edge3", "edge4":
+        found, errors = result.case().reactions[name], result.case().errors.reactions[name]
+        assert_right(found.fz, errors["fz"], finer.reactions[name].fz)
+        assert found.nodal[:, 2].sum() == approx(found.fz)
+    assert "shared equally" in " ".join(result.warnings)
+
+
+def test_scattered_columns_do_not_multiply_the_cells():
+    columns = np.random.default_rng(0).uniform(0.5, [59.5, 39.5], (200, 2)).tolist()
+    model = SLAB.replace(mesh=pp.Rectangle(60, 40), supports=[pp.Simple(at=at) for at in columns])
+    assert len(discretisation.discretisation_of(model).cells.mesh.cells) < 30 * len(columns)
+
+
+def test_guides_inside_a_plate_are_no_part_of_its_edges():
+    mesh, loads = pp.Rectangle(6, 4.5, cells="quads"), [pp.Pressure(Q, polygon=box(1, 1, 2.2, 3))]
+    exact = pp.exact.Navier(6, 4.5, section=SLAB.sections[0], loads=loads).at(2, 2)["w"]
+    assert_probe(
+        pp.solve(SLAB.replace(mesh=mesh, loads=loads, probes={"p": (2, 2)})).case(), "w", exact
+    )
+
+
+def test_what_misses_the_tolerance_is_named(monkeypatch):
+    model = SLAB.replace(mesh=grid(6, 4.5, 2, 2), probes={"p": (1, 1)})
+    assert "p.Qx" in [miss.name for miss in pp.solve(model.replace(order=2)).misses]
+    assert "leave order out" in pp.solve(model.replace(order=2)).warnings[0]
+    monkeypatch.setattr(adaptive, "_UNKNOWNS", 2000)
+    assert "budget" in pp.solve(model.replace(tol=1e-8)).warnings[0]
+
+
+def test_a_very_fine_mesh_gets_a_low_order_unless_a_tolerance_is_given(monkeypatch):
+    monkeypatch.setattr(discretisation, "MOST_TRIANGLES", 100)
+    model = SLAB.replace(mesh=grid(6, 4.5, 10, 8), probes={"p": (1, 1)})
+    result = pp.solve(model)
+    assert (result.element, result.case().errors.probes["p"]["w"]) == ("bfs", None)
+    assert "no errors" in result.warnings[0]
+    assert pp.solve(model.replace(tol=0.01)).element == "hp"
+
+
+def test_a_low_order_element_on_a_coarse_mesh_says_so():
+    assert "too coarse" in " ".join(pp.solve(slab(mesh=grid(6, 4.5, 4, 3, "triangles"))).warnings)
+
+
+@pytest.mark.parametrize("key", ["order", "tol"])
+def test_a_low_order_element_refuses_the_keys_of_hp(key):
+    with pytest.raises(pp.InputError, match=f'{key} is for the element "hp"'):
+        SLAB.replace(element="dkm", **{key: {"order": 4, "tol": 0.1}[key]})
+
+
+def test_a_study_reaches_six_digits_and_the_shear_on_an_edge():
+    model = SLAB.replace(probes={"p": (2.22, 1.395), "edge": (0, 2.25)})
+    exact = pp.exact.Navier(6, 4.5, section=SLAB.sections[0], loads=SLAB.loads)
+    frequency = np.pi / 2 * (1 / 36 + 1 / 20.25) * np.sqrt(RIGIDITY / (2500 * T))
+    answers = {"p.w": exact.at(2.22, 1.395)["w"], "p.Mx": exact.at(2.22, 1.395)["Mx"]}
+    answers |= {"min.My": exact.at(3, 2.25)["My"], "frequency.1": frequency}
+    for tol, wanted in (1e-6, answers), (1e-4, {"edge.Qx": exact.at(0, 2.25)["Qx"]}):
+        study = pp.converge(model, list(wanted), tol)
+        assert study.converged and study.levels[-1].unknowns < 30_000
+        for name, answer in wanted.items():
+            assert abs(study[name].value - answer) <= study[name].error <= tol * abs(answer)
+
+
+def test_a_study_tells_singular_from_finite_under_a_point_load():
+    model = SLAB.replace(loads=[pp.PointLoad(at=(3, 2.25), fz=-1e4)], probes={"p": (3, 2.25)})
+    study = pp.converge(model, ["p.w", "p.Mx", "min.My", lambda result: result.at(1, 1)["Mx"]])
+    statuses = [verdict.status for verdict in study.quantities.values()]
+    assert statuses == ["converged", "singular", "singular", "converged"]
+    assert study["p.Mx"].singular_at == (3, 2.25)
