@@ -119,7 +119,7 @@ def test_each_column_of_a_group_has_its_reaction():
     corners = [pp.Simple(at=(x, y), name="columns") for x in (0, 6) for y in (0, 4.5)]
     case = pp.solve(slab(mesh=grid(6, 4.5, 2, 2), supports=corners)).case()
     rows = Page("".join(case_summary(case))).rows
-    assert ["of which", number(5e3 * 6 * 4.5 / 4), "0", "0", "(6, 4.5)"] in rows
+    assert [row[1] for row in rows if row[0].strip() == "of which"] == [number(5e3 * 27 / 4)] * 4
 
 
 def test_a_notebook_shows_each_shape():
