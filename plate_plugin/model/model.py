@@ -12,6 +12,7 @@ from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, suggest
 from plate_plugin.meshing import Guides
 from plate_plugin.meshing.controls import GroupUse
+from plate_plugin.model.combinations import Factors, in_cases
 from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temperature
 from plate_plugin.model.places import Placed
 from plate_plugin.model.plausibility import implausible_weights
@@ -76,17 +77,7 @@ class Model(Spec, frozen=True, kw_only=True):
                     f'{key} is for the element "hp", and {self.element!r} is named; '
                     f"leave {key} or the element out"
                 )
-        for name, factors in self.combinations.items():
-            if name in self.cases:
-                raise InputError(f"combination {name!r} has the name of a load case; rename one")
-            if not factors:
-                raise InputError(f"combination {name!r} is empty; give a factor for a load case")
-            for case in factors:
-                if case not in self.cases:
-                    raise InputError(
-                        f"combination {name!r}: no load has case {case!r}. "
-                        f"{suggest(case, self.cases)}"
-                    )
+        in_cases(self.combinations, self.cases)  # refuses unknown names and circles
         if TOTAL in self.support_names:
             raise InputError(
                 f"a support is called {TOTAL!r}, like the sum of all reactions; give it a name"
@@ -99,6 +90,11 @@ class Model(Spec, frozen=True, kw_only=True):
     def cases(self) -> tuple[str, ...]:
         """The load cases, in the order of their first loads."""
         return tuple(dict.fromkeys(load.case for load in self.loads)) or (DEFAULT_CASE,)
+
+    @property
+    def combined_cases(self) -> dict[str, Factors]:
+        """Each combination as factors on load cases, with the combinations in it written out."""
+        return in_cases(self.combinations, self.cases)
 
     @property
     def tolerance(self) -> float:
@@ -125,7 +121,7 @@ class Model(Spec, frozen=True, kw_only=True):
 
     def weights(self, name: str) -> Floats:
         """The factor on each of `cases` in the case or combination of this name."""
-        known = {case: {case: 1.0} for case in self.cases} | self.combinations
+        known = {case: {case: 1.0} for case in self.cases} | self.combined_cases
         if name not in known:
             raise InputError(f"there is no case {name!r}. {suggest(name, known)}")
         return np.array([known[name].get(case, 0.0) for case in self.cases])

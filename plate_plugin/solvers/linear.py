@@ -28,7 +28,7 @@ def linear_states(system: LinearSystem) -> dict[str, State]:
         name: State(name, loads, values[:, [n]], multipliers[:, n], load[:, n], float(balance[n]))
         for n, (name, loads) in enumerate(cases.items())
     }
-    combinations = problem.model.combinations
+    combinations = problem.model.combined_cases
     return states | {n: _superposed(problem, n, states, f) for n, f in combinations.items()}
 
 
