@@ -91,6 +91,8 @@ def _convert(value: Any, kind: inspect.Type, key: str, named: Named) -> Any:
         case inspect.Metadata() if isinstance(value, str | Measure):
             return _with_unit(value, kind, key, named)
         case inspect.Metadata():
+            if callable(value) and (kind.extra or {}).get("may_be_function"):
+                return value
             return _convert(value, kind.type, key, named)
         case inspect.CustomType() if not isinstance(value, kind.cls):
             raise _UnfitError(value, f"must be a {kind.cls.__name__}")

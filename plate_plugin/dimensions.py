@@ -11,6 +11,7 @@ from msgspec import Meta
 from plate_plugin.units import Dimension
 
 POSITIVE, NON_NEGATIVE = Meta(gt=0), Meta(ge=0)
+OR_FUNCTION = Meta(extra={"may_be_function": True})  # of x and y, from Python
 
 _OR_WITH_UNIT = {"type": ["number", "string"], "pattern": r"[\d.] *[^\d\s.,eE+-]"}
 

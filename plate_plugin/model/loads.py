@@ -16,10 +16,17 @@ from plate_plugin.model.places import Placed
 DEFAULT_CASE = "default"
 
 if TYPE_CHECKING:
-    Intensity: TypeAlias = float | Callable[[Floats, Floats], Floats]
+    Varying: TypeAlias = float | Callable[[Floats, Floats], Floats]
+    Intensity: TypeAlias = Varying
+    LineForce: TypeAlias = Varying | tuple[float, float]
+    LineMoment: TypeAlias = LineForce
 else:
-    # msgspec has no type for a function, and a model file can hold only the number.
+    # msgspec has no type for a function, and a model file can hold only the numbers.
     Intensity = Annotated[Any, dim.STRESS]
+    LineForce, LineMoment = (
+        Annotated[kind | tuple[kind, kind], dim.OR_FUNCTION]
+        for kind in (dim.ForcePerLength, dim.MomentPerLength)
+    )
 
 
 class Load(Placed, frozen=True, kw_only=True, tag_field="type"):
@@ -49,13 +56,12 @@ class Pressure(Load, frozen=True, tag="pressure"):
 
     def values_at(self, points: Floats) -> Floats:
         """The pressure at points (n, 2), whether or not they lie in its place."""
-        base = _evaluated(self.pz, points) if callable(self.pz) else self.pz
-        pressures: Floats = base + points @ np.array(self.gradient)
+        pressures: Floats = evaluated(self.pz, points) + points @ np.array(self.gradient)
         return pressures
 
 
-class Force(Load, frozen=True, kw_only=True):
-    """What point and line loads share: forces and moments on the reference surface."""
+class PointLoad(Load, frozen=True, kw_only=True, tag="point"):
+    """Forces and moments on the reference surface, at a point or at each point of a group."""
 
     fz: dim.Force = 0.0
     mx: dim.Moment = 0.0
@@ -63,23 +69,61 @@ class Force(Load, frozen=True, kw_only=True):
     fx: dim.Force = 0.0
     fy: dim.Force = 0.0
 
-
-class PointLoad(Force, frozen=True, tag="point"):
-    """Forces and moments at a point, or at each point of a group."""
-
     dims: ClassVar[tuple[int, ...]] = (0,)
 
+    @property
+    def has_moment(self) -> bool:
+        return bool(self.mx or self.my)
 
-class LineLoad(Force, frozen=True, kw_only=True, tag="line"):
-    """Forces and moments per length of a line."""
+    @property
+    def acts_in_plane(self) -> bool:
+        return bool(self.fx or self.fy)
 
-    fz: dim.ForcePerLength = 0.0
-    mx: dim.MomentPerLength = 0.0
-    my: dim.MomentPerLength = 0.0
-    fx: dim.ForcePerLength = 0.0
-    fy: dim.ForcePerLength = 0.0
+
+class LineLoad(Load, frozen=True, kw_only=True, tag="line"):
+    """Forces and moments per length: numbers, pairs [start, end] or functions of x and y.
+
+    `fn` acts in the plane along the line's normal, and `mn` about the line. The normal points
+    outwards on the rim, and elsewhere to the right. On the rim they equal Nn and Mn.
+    """
+
+    fz: LineForce = 0.0
+    mx: LineMoment = 0.0
+    my: LineMoment = 0.0
+    fx: LineForce = 0.0
+    fy: LineForce = 0.0
+    fn: LineForce = 0.0
+    mn: LineMoment = 0.0
 
     dims: ClassVar[tuple[int, ...]] = (1,)
+
+    @property
+    def has_moment(self) -> bool:
+        return bool(self.mx or self.my or self.mn)
+
+    @property
+    def acts_in_plane(self) -> bool:
+        return bool(self.fx or self.fy or self.fn)
+
+    @property
+    def has_ramp(self) -> bool:
+        return any(isinstance(own, tuple) for own in self._components)
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether it is the same vector all along any line."""
+        return all(isinstance(own, float) for own in self._components) and not (self.fn or self.mn)
+
+    def values_at(self, points: Floats, stations: Floats) -> list[Floats]:
+        """fz, mx, my, fx, fy, fn and mn at points (n, 2) that lie these shares along the line."""
+        return [
+            np.interp(stations, (0, 1), own) if isinstance(own, tuple) else evaluated(own, points)
+            for own in self._components
+        ]
+
+    @property
+    def _components(self) -> tuple[LineForce, ...]:
+        return self.fz, self.mx, self.my, self.fx, self.fy, self.fn, self.mn
 
 
 class SelfWeight(Load, frozen=True, tag="self_weight"):
@@ -117,7 +161,10 @@ class Displacement(Load, frozen=True, tag="displacement"):
             raise InputError("the displacement moves nothing; give w, rx, ry, u or v")
 
 
-def _evaluated(function: Callable[[Floats, Floats], Floats], points: Floats) -> Floats:
+def evaluated(function: "Varying", points: Floats) -> Floats:
+    """A number, or a user's function of x and y, at points (n, 2)."""
+    if not callable(function):
+        return np.full(len(points), function)
     x, y = points.T.copy()
     try:
         values = np.asarray(function(x, y), dtype=float)
@@ -134,4 +181,5 @@ def _evaluated(function: Callable[[Floats, Floats], Floats], points: Floats) -> 
     return values
 
 
+Force: TypeAlias = PointLoad | LineLoad
 AnyLoad: TypeAlias = Pressure | PointLoad | LineLoad | SelfWeight | Temperature | Displacement

@@ -97,7 +97,7 @@ def _differences(needs: Needs) -> Space:
     if len(needs.laws) > 1 or model.ribs or needs.has_membrane:
         raise refusal("several sections, ribs, or anything that stretches the plate")
     for label, load in labelled("load", model.loads):
-        is_plain_force = isinstance(load, Force) and not (load.mx or load.my)
+        is_plain_force = isinstance(load, Force) and not load.has_moment
         if not (is_plain_force or isinstance(load, Pressure | SelfWeight)):
             raise refusal(f"{label}: it takes only forces along z")
     for label, support in labelled("support", model.supports):

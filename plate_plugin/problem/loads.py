@@ -14,8 +14,9 @@ from plate_plugin.fem.assembly import transposed_sum
 from plate_plugin.mesh.clip import Cover
 from plate_plugin.mesh.locate import cells_at, locate
 from plate_plugin.mesh.plate_mesh import Group
-from plate_plugin.model.loads import Force, LineLoad, PointLoad, Pressure, SelfWeight
+from plate_plugin.model.loads import LineLoad, PointLoad, Pressure, SelfWeight
 from plate_plugin.model.model import labelled
+from plate_plugin.problem.line_loads import LoadedLine, loaded_line
 from plate_plugin.problem.places import Finder, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
 from plate_plugin.problem.point_moments import spread, tilt_rows
@@ -124,8 +125,9 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
                 layout.add_spread(load, cover.place)
                 warnings += cover.warnings
             elif isinstance(load, LineLoad):
-                lines.append((load.case, finder.pieces(load)))
-                layout.add_line(lines[-1][1], _actions(load))
+                line = loaded_line(plate, load)
+                lines.append((load.case, line.pieces))
+                layout.add_line(line)
             elif isinstance(load, PointLoad) and load.on is not None:
                 points = finder.points(load.on)
                 layout.add_points(locate(plate.mesh, points), points, load)
@@ -167,10 +169,8 @@ class _Layout:
         if forces.any() or moments.any():
             self.points.append(points)
 
-    def add_line(self, pieces: Pieces, intensities: Floats) -> None:
-        pieces = pieces.snapped(self._plate.mesh) if intensities[:, 1:3].any() else pieces
-        rule, along = pieces.quadrature(self._plate.space.element)
-        self._add_sampled(rule, intensities, along)
+    def add_line(self, line: LoadedLine) -> None:
+        self._add_sampled(line.rule, line.intensities, line.along)
 
     def add_spread(self, load: Pressure | SelfWeight, cover: Cover) -> None:
         is_function = isinstance(load, Pressure) and callable(load.pz)
@@ -219,5 +219,5 @@ class _Layout:
         self._parts.append(Concentrated(*rule[:2], actions, rule.weights[:, None] * along))
 
 
-def _actions(load: Force) -> Floats:
+def _actions(load: PointLoad) -> Floats:
     return np.array([(load.fz, load.my, -load.mx, load.fx, load.fy)])

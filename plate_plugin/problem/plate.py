@@ -163,7 +163,7 @@ def _needs_membrane(
             if law.thermal(own, ["strain"]).any() or (model.ribs and own.any()):
                 return True
     return any(
-        (isinstance(load, Force) and (load.fx or load.fy))
+        (isinstance(load, Force) and load.acts_in_plane)
         or (isinstance(load, Displacement) and {"u", "v"} & load.values.keys())
         for load in model.loads
     )

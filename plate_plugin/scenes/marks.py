@@ -10,9 +10,10 @@ import numpy as np
 from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.mesh.locate import locate
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
-from plate_plugin.model.loads import Force, Load, Pressure, SelfWeight
+from plate_plugin.model.loads import Force, LineLoad, Load, Pressure, SelfWeight
 from plate_plugin.model.model import Model
 from plate_plugin.model.places import Placed
+from plate_plugin.problem.line_loads import loaded_line
 from plate_plugin.problem.problem import Problem
 from plate_plugin.spec import tag_of
 
@@ -113,17 +114,25 @@ class Marker:
     def _marks_of(self, load: Load, groups: Sequence[Group]) -> Iterator[Mark]:
         kind = tag_of(load)
         if isinstance(load, Force):
-            segments = self._segments(load, groups)
-            for name, vector in (
-                (kind, (load.fx, load.fy, load.fz)),
-                ("moment", (load.mx, load.my, 0)),
-            ):
-                if any(vector):
-                    yield Mark(name, segments, np.tile(np.array(vector), (len(segments), 1)))
+            segments, (fz, mx, my, fx, fy) = self._components(load, groups)
+            for name, vectors in (kind, (fx, fy, fz)), ("moment", (mx, my, 0 * mx)):
+                if np.any(vectors):
+                    yield Mark(name, segments, np.column_stack(vectors))
         elif not isinstance(load, Pressure | SelfWeight):
             yield Mark(kind, self._segments(load, groups))
         elif load.polygon or load.on is not None:
             yield Mark("patch", self._segments(load, groups))
+
+    def _components(self, load: Force, groups: Sequence[Group]) -> tuple[Floats, Floats]:
+        """Its segments, and fz, mx, my, fx and fy on each (5, segment)."""
+        if isinstance(load, LineLoad) and not load.is_uniform:
+            pieces, _, _, values = loaded_line(self.problem.plate, load)
+            fz, my, minus_mx, fx, fy = values.reshape(len(pieces.cells), -1, 5).mean(axis=1).T
+            segments = np.stack([pieces.start, pieces.end], axis=1)
+            return segments, np.array([fz, -minus_mx, my, fx, fy])
+        segments = self._segments(load, groups)
+        uniform = np.array([load.fz, load.mx, load.my, load.fx, load.fy])
+        return segments, uniform[:, None].repeat(len(segments), axis=1)
 
     @cached_property
     def _spread(self) -> list[tuple[Pressure | SelfWeight, Sequence[Group]]]:

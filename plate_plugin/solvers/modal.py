@@ -117,7 +117,7 @@ def _added_mass(problem: Problem, loading: Loading, name: str, gravity: float) -
     acting = {case for case, weight in zip(model.cases, weights, strict=True) if weight}
     for label, load in labelled("load", model.loads):
         is_weight = isinstance(load, Pressure | SelfWeight) or (
-            isinstance(load, Force) and not (load.mx or load.my or load.fx or load.fy)
+            isinstance(load, Force) and not (load.has_moment or load.acts_in_plane)
         )
         if load.case in acting and not is_weight:
             raise InputError(f"{label} is no weight, so it gives no mass; move it out of {name!r}")

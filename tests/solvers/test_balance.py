@@ -55,7 +55,10 @@ def test_forces_and_moments_balance_to_round_off(seed):
     at, start, end, corner = random.uniform(0.1, 2.9, (4, 2)) * [1.7, 1]
     force, per_length = random.normal(0, 1e4, (2, 3)) * [*[random.integers(2)] * 2, 1]
     moment, pz = random.normal(0, 1e4, 2), random.normal(0, 1e3)
+    first, last, pull, twist = random.normal(0, 1e4, 4) * [1, 1, force[0] != 0, 1]
     loads = [
+        pp.LineLoad(line=[start, end], fz=(first, last)),
+        pp.LineLoad(on="edge3", fn=(0, pull), mn=twist),  # from (8, 3) to (5, 3)
         pp.Pressure(pz),
         pp.Pressure(3 * pz, polygon=corner + np.array([(0, 0), (0.1, 3), (-0.1, 0.3)])),
         pp.PointLoad(at=at, fx=force[0], fy=force[1], fz=force[2], mx=moment[0], my=moment[1]),
@@ -68,8 +71,11 @@ def test_forces_and_moments_balance_to_round_off(seed):
         + resultant(corner + np.array([0, 1.1]), [0, 0, 3 * pz * 0.165])
         + resultant(at, force, moment)
         + resultant((start + end) / 2, per_length * np.hypot(*(end - start)))
+        + resultant((2 * start + end) / 3, [0, 0, first / 2 * np.hypot(*(end - start))])
+        + resultant((start + 2 * end) / 3, [0, 0, last / 2 * np.hypot(*(end - start))])
+        + resultant((6, 3), [0, 1.5 * pull, 0], (-3 * twist, 0))
     )
-    case = pp.solve(model.replace(loads=loads[: random.integers(4, 7)])).case()
+    case = pp.solve(model.replace(loads=loads[: random.integers(6, 9)])).case()
     total = case.reactions["total"]
     tolerance = 1e-8 * np.abs(expected).max()
     assert list(case.load.values()) == pytest.approx(expected, abs=tolerance)
