@@ -21,15 +21,17 @@ if TYPE_CHECKING:
         SelfWeight,
         Temperature,
     )
-    from plate_plugin.model.model import Model, Rib, Units
+    from plate_plugin.model.model import Hinge, Model, Rib, Strip, Units
     from plate_plugin.model.supports import (
         Clamped,
+        Column,
         Custom,
         Foundation,
         Simple,
         Soft,
         Spring,
         Symmetry,
+        Wall,
     )
     from plate_plugin.post.result import Result
     from plate_plugin.sections import (
@@ -61,11 +63,13 @@ __version__ = "0.1.0"
 __all__ = [
     "Abd",
     "Clamped",
+    "Column",
     "Corrugated",
     "Custom",
     "Displacement",
     "Foundation",
     "GmshModel",
+    "Hinge",
     "InputError",
     "Laminate",
     "LineLoad",
@@ -87,10 +91,12 @@ __all__ = [
     "Soft",
     "Solid",
     "Spring",
+    "Strip",
     "Symmetry",
     "Temperature",
     "Units",
     "Voided",
+    "Wall",
     "add_gmsh_views",
     "bending_stiffness_from_test",
     "buckle",
@@ -123,8 +129,8 @@ _MODULES = {
     "io.vtu": "write_vtu",
     "meshing": "GmshModel MeshFile Outline Rectangle",
     "model.loads": "Displacement LineLoad PointLoad Pressure SelfWeight Temperature",
-    "model.model": "Model Rib Units",
-    "model.supports": "Clamped Custom Foundation Simple Soft Spring Symmetry",
+    "model.model": "Hinge Model Rib Strip Units",
+    "model.supports": "Clamped Column Custom Foundation Simple Soft Spring Symmetry Wall",
     "post.result": "Result",
     "sections": (
         "Abd Corrugated Laminate Material Ply Profile Ribbed Sandwich Solid Voided "

@@ -22,6 +22,7 @@ from plate_plugin.meshing import build_mesh, has_geometry
 from plate_plugin.model.loads import Displacement, PointLoad
 from plate_plugin.model.model import ElementName, Model
 from plate_plugin.model.places import Placed
+from plate_plugin.problem.bearings import placements
 from plate_plugin.problem.catalogue import low_order_element
 from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import discretise
@@ -75,6 +76,8 @@ def discretisation_of(model: Model) -> Discretisation:
 
 
 def _against_high_order(model: Model, mesh: PlateMesh) -> LowOrder | None:
+    if model.high_order_feature:
+        return None
     if model.tol is None and _is_fine(model, mesh):
         return LowOrder.FINE_MESH
     turns = [
@@ -126,6 +129,8 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
         cells = cells if followed is cells else Subdivision.whole(followed.mesh)
     if is_drawn or not model.order:
         cells = imprinted(cells, *model.load_guides.arrays())
+        if legs := [own.footprints.legs for own in placements(model, cells.base)]:
+            cells = imprinted(cells, np.empty((0, 2)), np.concatenate(legs))
     return Discretisation(cells, "hp", model.order, remarks)
 
 

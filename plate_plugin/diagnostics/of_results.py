@@ -100,6 +100,19 @@ class SingularExtremes(Diagnostic):
 
 
 @dataclass(frozen=True)
+class MembraneLeftOut(Diagnostic):
+    share: float
+    case: str | None
+
+    def __str__(self) -> str:
+        return (
+            "The slab is the flange of a rib or a band, and its membrane force is worth "
+            f"{self.share:.0%} of its largest design moment{in_case(self.case)}. Wood-Armer "
+            "moments and a rib's own M leave that out: design the T-beam from a strip."
+        )
+
+
+@dataclass(frozen=True)
 class SharedReactions(Diagnostic):
     names: tuple[str, ...]
     at: Point

@@ -18,6 +18,7 @@ class Cause(StrEnum):
     CHANGE_OF_SUPPORT = "a change of support"
     WALL_END = "the end or corner of a wall"
     RIB_END = "the end or corner of a rib"
+    HINGE_END = "the end or corner of a hinge"
     LINE_END = "the end or corner of a line load or spring"
     JUNCTION = "a junction of edges, walls, ribs or sections"
     SECTION_CORNER = "the corner of a section"

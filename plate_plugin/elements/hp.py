@@ -29,7 +29,7 @@ from plate_plugin.elements.protocol import (
 )
 from plate_plugin.elements.space import Space
 from plate_plugin.fem.constraints import ConstraintRows
-from plate_plugin.fem.dofs import Dof
+from plate_plugin.fem.dofs import Dof, on_right
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE, ReferenceCell
@@ -62,7 +62,8 @@ class Hp(Element):
     has_core: bool = False
     has_membrane: bool = False
 
-    core_names = (SHEAR, CORE_TURN)
+    core_names = (SHEAR, CORE_TURN, on_right(CORE_TURN))
+    turn_names = (TURN, CORE_TURN)
 
     @property
     def strains(self) -> tuple[Field, ...]:

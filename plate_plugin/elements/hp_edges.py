@@ -11,7 +11,7 @@ from plate_plugin.elements.protocol import DRILL, MEMBRANE, TILT, Field, Held
 from plate_plugin.elements.space import Space
 from plate_plugin.fem.assembly import sparse_rows
 from plate_plugin.fem.constraints import ConstraintRows
-from plate_plugin.fem.dofs import CellDofs
+from plate_plugin.fem.dofs import CellDofs, on_right
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.polynomials import legendre, lobatto
 
@@ -126,7 +126,10 @@ class EdgeTrace:
         number, entities = self.space.dof_map.number, self.space.dof_map.edge_entities(self.edges)
         is_curved = self.space.mesh.curve_of_edge[self.edges] >= 0
         x, y = self.chords[~is_curved].T
-        yield number(TURN, entities[~is_curved]), np.column_stack([x, y, 0 * x])
+        names = TURN, on_right(TURN)
+        yield from (
+            (number(n, entities[~is_curved]), np.column_stack([x, y, 0 * x])) for n in names
+        )
         curved, entities = (
             EdgeTrace(self.space, self.order, self.pairs[is_curved]),
             entities[is_curved],
@@ -136,7 +139,7 @@ class EdgeTrace:
         for mode, (x, y) in enumerate(
             (legendre(t, self.order).T * weights @ sides).transpose(1, 2, 0)
         ):
-            yield number(TURN, entities, mode), np.column_stack([x, y, 0 * x])
+            yield from ((number(n, entities, mode), np.column_stack([x, y, 0 * x])) for n in names)
         for mode, (x, y) in enumerate(curved.bulges.transpose(1, 2, 0)):
             yield number("w", entities, mode), np.column_stack([y, -x, 0 * x])
             yield number("u", entities, mode), np.outer(-y, [0, 0, 1])

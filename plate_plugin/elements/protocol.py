@@ -115,6 +115,7 @@ class Element(ABC):
 
     order = 3  # of w along a side
     core_names: tuple[str, ...] = CORE  # the dofs that let a sandwich's core shear
+    turn_names: tuple[str, ...] = ()  # of the dofs that each side of a hinge has
 
     @property
     def needs_slope_along_walls(self) -> bool:

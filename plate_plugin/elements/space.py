@@ -1,7 +1,7 @@
 """The finite-element space: elements on a mesh, with integrals and point values of their fields."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -46,6 +46,7 @@ class Space:
     elements: Sequence[Element]  # one for each section, all with the same dofs
     section_of_cell: Ints
     rib_nodes: Ints
+    hinge_edges: Ints = field(default_factory=lambda: np.empty(0, dtype=int), kw_only=True)
 
     @property
     def element(self) -> Element:
@@ -84,7 +85,9 @@ class Space:
         shapes: list[ReferenceCell] = [TRIANGLE, SQUARE]
         dofs = {shape: self.element.dofs(shape) for shape in shapes}
         of_ribs = (*TILT, DRILL) if self.has_membrane else TILT
-        return DofMap(self.mesh, dofs, self.rib_nodes, of_ribs)
+        return DofMap(
+            self.mesh, dofs, self.rib_nodes, of_ribs, self.hinge_edges, self.element.turn_names
+        )
 
     @property
     def size(self) -> int:

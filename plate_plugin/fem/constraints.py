@@ -49,9 +49,9 @@ class AffineConstraints:
         is_held: Bools = np.diff(self.basis.indptr) == 0
         return is_held
 
-    def prescribed(self, movements: Floats) -> Floats:
-        """Values x with C x = C `movements`, and no other movement."""
-        values: Floats = self.lift @ (self.rows.matrix @ movements)
+    def prescribed(self, gaps: Floats) -> Floats:
+        """Values x with C x = `gaps`, and no other movement."""
+        values: Floats = self.lift @ gaps
         return values
 
     def multipliers(self, reactions: Floats) -> Floats:

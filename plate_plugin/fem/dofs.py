@@ -14,7 +14,7 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
-_NODE, _JOINT, _EDGE, _TRIANGLE, _QUAD = range(5)  # kinds of entity
+_NODE, _JOINT, _EDGE, _TRIANGLE, _QUAD, _SPLIT = range(6)  # kinds of entity
 
 
 class Dof(NamedTuple):
@@ -67,7 +67,10 @@ class CellDofs(NamedTuple):
 
 
 class DofMap:
-    """Numbers the dofs that each shape of cell has, and `joint_names` on the nodes `joints` too."""
+    """Numbers the dofs that each shape of cell has, and `joint_names` on the nodes `joints` too.
+
+    On the edges `splits`, the cell to the right has dofs of its own for `split_names`.
+    """
 
     def __init__(
         self,
@@ -75,14 +78,20 @@ class DofMap:
         dofs: Mapping[ReferenceCell, Sequence[Dof]],
         joints: Ints | None = None,
         joint_names: Sequence[str] = (),
+        splits: Ints | None = None,
+        split_names: Sequence[str] = (),
     ) -> None:
         self.mesh, self._dofs = mesh, dofs
-        keys: list[dict[tuple[str, int], None]] = [{} for _ in range(5)]
+        keys: list[dict[tuple[str, int], None]] = [{} for _ in range(6)]
         for shape, own in dofs.items():
             for dof in own:
                 keys[_kind(dof, shape)][dof.name, dof.mode] = None
         if joints is not None and len(joints):
             keys[_JOINT] = keys[_NODE] | dict.fromkeys((name, 0) for name in joint_names)
+        self._splits = splits if splits is not None and len(splits) else None
+        if self._splits is not None:
+            twins = [(on_right(name), mode) for name, mode in keys[_EDGE] if name in split_names]
+            keys[_SPLIT] = keys[_EDGE] | dict.fromkeys(twins)
         self._slots = [{key: slot for slot, key in enumerate(own)} for own in keys]
         self.names = frozenset(name for own in keys for name, _ in own)
 
@@ -92,6 +101,8 @@ class DofMap:
         # Finding the edges of a large mesh takes time, which nodal elements need not spend.
         if any(keys[_EDGE:]):
             kinds.append(np.full(len(mesh.edges), _EDGE, dtype=np.int8))
+            if self._splits is not None:
+                kinds[1][self._splits] = _SPLIT
             kinds.append(np.where(mesh.is_triangle, _TRIANGLE, _QUAD).astype(np.int8))
         self._kinds = np.concatenate(kinds)
         self._counts = np.array([len(own) for own in keys], dtype=np.int32)[self._kinds]
@@ -130,11 +141,30 @@ class DofMap:
         columns = [{"corner": 0, "side": 4, "inside": 8}[dof.entity] + dof.place for dof in dofs]
         slots = [self._slots[_kind(dof, shape)][dof.name, dof.mode] for dof in dofs]
         numbers = self._first[np.hstack(entities)][:, columns] + np.array(slots, dtype=np.int32)
+        if self._splits is not None:
+            self._take_right_dofs(cells, dofs, numbers)
         flips = np.array([dof.reversed_sign for dof in dofs], dtype=np.float32)
         if np.all(flips > 0):
             return CellDofs(numbers)
         is_reversed = mesh.edge_cells[mesh.cell_edges[cells], 0] != cells[:, None]
         return CellDofs(numbers, np.where(is_reversed[:, [dof.place for dof in dofs]], flips, 1))
+
+    def _take_right_dofs(self, cells: Ints, dofs: Sequence[Dof], numbers: Ints) -> None:
+        sides = self.mesh.cell_edges[cells]
+        entities = self.edge_entities(sides)
+        is_right = (self._kinds[entities] == _SPLIT) & (
+            self.mesh.edge_cells[sides, 1] == cells[:, None]
+        )
+        for column, dof in enumerate(dofs):
+            slot = self._slots[_SPLIT].get((on_right(dof.name), dof.mode))
+            if dof.entity == "side" and slot is not None:
+                chosen = is_right[:, dof.place]
+                numbers[chosen, column] = self._first[entities[chosen, dof.place]] + slot
+
+
+def on_right(name: str) -> str:
+    """The name of the dofs that the right side of a split edge has in place of these."""
+    return f"{name}_right"
 
 
 def shape_of(mesh: PlateMesh, cell: int | np.integer) -> ReferenceCell:

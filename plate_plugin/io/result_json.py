@@ -72,13 +72,18 @@ def _case(case: CaseResult) -> Json:
             for name, cut in case.cuts.items()
         },
         "ribs": {name: _diagram(diagram) for name, diagram in case.ribs.items()},
+        "strips": {name: _diagram(diagram) for name, diagram in case.strips.items()},
+        "columns": {
+            head.name: {"at": head.centre.tolist(), **case.columns[head.name]}
+            for head in case.column_heads.heads
+        },
         "errors": _errors(case.errors),
     }
 
 
 def _errors(errors: Errors) -> Json:
     document = asdict(errors)
-    for name, columns in document.pop("columns").items():
+    for name, columns in document.pop("of_which").items():
         document["reactions"][name]["columns"] = columns
     return document
 
@@ -122,6 +127,8 @@ def _envelope(envelope: Envelope) -> Json:
         "reactions": bounds(envelope.reactions),
         "cuts": bounds(envelope.cuts),
         "ribs": bounds({name: _overall(fields) for name, fields in envelope.ribs.items()}),
+        "strips": bounds({name: _overall(fields) for name, fields in envelope.strips.items()}),
+        "columns": bounds(envelope.columns),
         "errors": envelope.errors,
     }
 

@@ -54,10 +54,7 @@ def generate(
             mesh.splits = level
     else:
         quads = source.cells == "quads" or (source.cells is None and not sizes and not is_free)
-        clearances = _clearances(layout, 2 * size) / 2 if is_free else None
-        mesh = _mesh_freely(
-            layout, size, divisions, quads, sizes, level, source.max_cells, clearances
-        )
+        mesh = _mesh_freely(layout, size, divisions, quads, sizes, level, source.max_cells, is_free)
     mesh.groups = _groups(source, rings)
     return mesh
 
@@ -99,7 +96,7 @@ def _mesh_freely(
     sizes: SizeField | None,
     level: int,
     max_cells: int,
-    point_sizes: Floats | None,
+    is_coarse: bool,
 ) -> RawMesh:
     rings = layout.rings
     squares = sizes.squares() if sizes else rings.area / size**2
@@ -123,7 +120,8 @@ def _mesh_freely(
         lines=layout.lines,
         loops=[np.flatnonzero(ring_of == ring) for ring in range(ring_of[-1] + 1)],
         size=size,
-        point_sizes=_clearances(layout, size) if point_sizes is None else point_sizes,
+        point_sizes=_clearances(layout, size),
+        is_coarse=is_coarse,
         quads=quads,
         divisions=rim_divisions,
         size_field=sizes.triangles() - np.append(origin, 0.0) if sizes else None,

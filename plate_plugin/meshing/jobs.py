@@ -36,6 +36,7 @@ class PolygonJob:
     quads: bool
     divisions: Ints | None = None
     size_field: Floats | None = None
+    is_coarse: bool = False  # for a high-order element
 
 
 class Embedding(NamedTuple):

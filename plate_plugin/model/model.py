@@ -9,14 +9,15 @@ import numpy as np
 
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
-from plate_plugin.errors import InputError, suggest
+from plate_plugin.errors import InputError, as_point, suggest
 from plate_plugin.meshing import Guides
 from plate_plugin.meshing.controls import GroupUse
 from plate_plugin.model.combinations import Factors, in_cases
+from plate_plugin.model.footprints import drawn
 from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temperature
 from plate_plugin.model.places import Placed
 from plate_plugin.model.plausibility import implausible_weights
-from plate_plugin.model.supports import AnySupport, Support
+from plate_plugin.model.supports import AnySupport, Bearing, Column, Support, Wall
 from plate_plugin.sections import AnySection, Profile
 from plate_plugin.sections.law import Theory as Theory
 from plate_plugin.spec import GroupKeys, Point, Polyline, Spec, tag_of
@@ -38,6 +39,25 @@ class Rib(Placed, frozen=True):
     dims: ClassVar[tuple[int, ...]] = (1,)
 
 
+class Hinge(Placed, frozen=True):
+    """A line across which the plate may kink, against a spring `kr` per length."""
+
+    kr: dim.LineRotationalSpring = 0.0
+
+    dims: ClassVar[tuple[int, ...]] = (1,)
+
+
+class Strip(Spec, frozen=True):
+    """A band along `line`, whose totals across its `width` are wanted as diagrams."""
+
+    line: Polyline
+    width: dim.Size
+
+    def check(self) -> None:
+        if len(set(self.line)) < 2:
+            raise InputError("the strip has no length; give two different points")
+
+
 class Units(Spec, frozen=True):
     """What bare numbers are in, and what values with units are converted to."""
 
@@ -56,14 +76,17 @@ class Model(Spec, frozen=True, kw_only=True):
     supports: tuple[AnySupport, ...] = ()
     loads: tuple[AnyLoad, ...] = ()
     ribs: tuple[Rib, ...] = ()
+    hinges: tuple[Hinge, ...] = ()
     combinations: dict[str, dict[str, dim.Number]] = msgspec.field(default_factory=dict)
     probes: dict[str, Point] = msgspec.field(default_factory=dict)
     cuts: dict[str, Polyline] = msgspec.field(default_factory=dict)
+    strips: dict[str, Strip] = msgspec.field(default_factory=dict)
     profiles: dict[str, Profile] = msgspec.field(default_factory=dict)
     theory: Theory | None = None
     element: ElementName = "auto"
     order: Annotated[int, msgspec.Meta(ge=2, le=8)] | None = None
     tol: Annotated[dim.Number, msgspec.Meta(ge=LEAST_TOL, lt=1)] | None = None
+    bars: tuple[dim.Angle, dim.Angle] | None = None
     title: str = ""
     units: Units = msgspec.field(default_factory=Units)
 
@@ -78,6 +101,12 @@ class Model(Spec, frozen=True, kw_only=True):
                     f"leave {key} or the element out"
                 )
         in_cases(self.combinations, self.cases)  # refuses unknown names and circles
+        if self.element not in ("auto", "hp") and (feature := self.high_order_feature):
+            raise InputError(
+                f'{feature} needs the element "hp", and {self.element!r} is named; leave it out'
+            )
+        if self.bars and abs(np.sin(np.radians(self.bars[1] - self.bars[0]))) < 0.17:
+            raise InputError(f"bars = {list(self.bars)}: give two directions 10° or more apart")
         if TOTAL in self.support_names:
             raise InputError(
                 f"a support is called {TOTAL!r}, like the sum of all reactions; give it a name"
@@ -95,6 +124,16 @@ class Model(Spec, frozen=True, kw_only=True):
     def combined_cases(self) -> dict[str, Factors]:
         """Each combination as factors on load cases, with the combinations in it written out."""
         return in_cases(self.combinations, self.cases)
+
+    @property
+    def high_order_feature(self) -> str | None:
+        """Something in the model that only the high-order element can do."""
+        features = {
+            "a column or a wall with a size": any(isinstance(s, Bearing) for s in self.supports),
+            "a hinge": self.hinges,
+            "a strip": self.strips,
+        }
+        return next((name for name, is_used in features.items() if is_used), None)
 
     @property
     def tolerance(self) -> float:
@@ -147,25 +186,30 @@ class Model(Spec, frozen=True, kw_only=True):
     def guides(self) -> Guides:
         """The points and lines that a generated mesh must follow."""
         loads = [load for load in self.loads if isinstance(load, Temperature | Displacement)]
-        needed = _guides((*self.supports, *self.ribs, *loads), self.sections)
+        needed = _guides((*self.supports, *self.ribs, *self.hinges, *loads), self.sections)
         needed = replace(needed, groups=self._group_uses(), unit=self.units.length)
         is_open = self.element in ("auto", "hp") and self.order is None
         return replace(needed, of_loads=self.load_guides) if is_open else needed
 
     @property
     def load_guides(self) -> Guides:
-        """Those of the loads, which a high-order element is the better for following too."""
-        return _guides(self.loads, ())
+        """Those of loads and footprints, which a high-order element is the better for following."""
+        guides = _guides(self.loads, ())
+        bearings = filter(None, (drawn(s) for s in self.supports if isinstance(s, Column | Wall)))
+        rings = [tuple(map(as_point, (*c, c[0]))) for own in bearings for c in own.corners]
+        return replace(guides, lines=(*guides.lines, *rings))
 
     def _group_uses(self) -> tuple[GroupUse, ...]:
-        uses = [(item.on, item.dims) for item in (*self.supports, *self.ribs, *self.loads)]
+        uses = [
+            (item.on, item.dims) for item in (*self.supports, *self.ribs, *self.hinges, *self.loads)
+        ]
         uses += [(section.on, (2,)) for section in self.sections]
         return tuple((key, dims) for on, dims in uses for key in _keys(on))
 
 
 def _guides(placed: Sequence[Placed], sections: Sequence[AnySection]) -> Guides:
     polygons = [item.polygon for item in placed] + [section.polygon for section in sections]
-    lines = [item.line for item in placed if item.line]
+    lines = [item.line for item in placed if item.line and not isinstance(item, Wall)]
     lines += [(*polygon, polygon[0]) for polygon in polygons if polygon]
     return Guides(points=tuple(item.at for item in placed if item.at), lines=tuple(lines))
 

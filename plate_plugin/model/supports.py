@@ -1,5 +1,6 @@
 """The supports: rigid ones hold conditions, elastic ones add stiffness."""
 
+import math
 from typing import Annotated, ClassVar, Literal, TypeAlias, get_args
 
 import msgspec
@@ -7,6 +8,7 @@ import msgspec
 from plate_plugin import dimensions as dim
 from plate_plugin.errors import InputError
 from plate_plugin.model.places import Placed
+from plate_plugin.sections import Material
 from plate_plugin.units import Measure
 
 InPlane: TypeAlias = Literal["free", "normal", "tangent", "fixed"]
@@ -113,4 +115,88 @@ class Foundation(Support, frozen=True, tag="foundation"):
     dims: ClassVar[tuple[int, ...]] = (2,)
 
 
-AnySupport: TypeAlias = Simple | Soft | Clamped | Symmetry | Custom | Spring | Foundation
+class Bearing(Support, frozen=True, kw_only=True):
+    """What columns and walls share. With a `height` and a `material` they are elastic members."""
+
+    height: dim.Size | None = None
+    material: Material | None = None
+    far_end: Literal["fixed", "pinned"] = "fixed"
+    height_above: dim.Size | None = None  # of a storey above, which adds to the bending stiffness
+
+    def check(self) -> None:
+        super().check()
+        if self.height is None:
+            if self.material or self.height_above or self.far_end != "fixed":
+                raise InputError("material, far_end and height_above need a height; give one")
+        elif self.material is None or not (self.material.E or self.material.E1):
+            raise InputError("a height needs a material with E or E1; give one")
+        elif given := [k for k in ("kz", "krx", "kry", "kr") if getattr(self, k, None) is not None]:
+            raise InputError(
+                f"{given[0]} and height are both given; keep the springs or the height"
+            )
+
+    def member(self, area: float, inertia: float) -> tuple[float, float]:
+        """E A / h, and 4 E I / h for each storey, or 3 E I / h if its far end is pinned."""
+        assert self.material is not None and self.height is not None
+        modulus = self.material.E or self.material.E1 or 0.0
+        per_height = 1 / self.height + (1 / self.height_above if self.height_above else 0)
+        factor = 4 if self.far_end == "fixed" else 3
+        return modulus * area / self.height, factor * modulus * inertia * per_height
+
+
+class Column(Bearing, frozen=True, kw_only=True, tag="column"):
+    """Pushes with a pressure that is linear over its footprint. With no springs it is pinned.
+
+    `krx` and `kry` are about its own axes, which `angle` turns. `perimeter` is the distance from
+    its faces at which the punching force is wanted.
+    """
+
+    size: tuple[dim.Size, dim.Size] | None = None
+    diameter: dim.Size | None = None
+    angle: dim.Angle = 0.0
+    kz: Annotated[dim.ForcePerLength, dim.POSITIVE] | None = None
+    krx: dim.PointRotationalSpring | None = None
+    kry: dim.PointRotationalSpring | None = None
+    perimeter: Annotated[dim.Length, dim.NON_NEGATIVE] | None = None
+
+    dims: ClassVar[tuple[int, ...]] = (0,)
+
+    def check(self) -> None:
+        super().check()
+        if (self.size is None) == (self.diameter is None):
+            raise InputError("give the column either size = [bx, by] or a diameter")
+
+    @property
+    def springs(self) -> tuple[float, float, float]:
+        """kz, which may be infinite, krx and kry."""
+        if self.height is None:
+            return self.kz or math.inf, self.krx or 0.0, self.kry or 0.0
+        if self.size is None:
+            area = math.pi * (self.diameter or 0) ** 2 / 4
+            kz, kr = self.member(area, area**2 / (4 * math.pi))
+            return kz, kr, kr
+        (bx, by), area = self.size, math.prod(self.size)
+        kz, krx = self.member(area, area * by**2 / 12)
+        return kz, krx, krx * (bx / by) ** 2
+
+
+class Wall(Bearing, frozen=True, kw_only=True, tag="wall"):
+    """Pushes with a pressure that is linear across its `thickness`. Springs are per length."""
+
+    thickness: dim.Size
+    kz: dim.Modulus | None = None
+    kr: dim.LineRotationalSpring | None = None
+
+    dims: ClassVar[tuple[int, ...]] = (1,)
+
+    @property
+    def springs(self) -> tuple[float, float]:
+        """kz, which may be infinite, and kr."""
+        if self.height is None:
+            return self.kz or math.inf, self.kr or 0.0
+        return self.member(self.thickness, self.thickness**3 / 12)
+
+
+AnySupport: TypeAlias = (
+    Simple | Soft | Clamped | Symmetry | Custom | Spring | Foundation | Column | Wall
+)

@@ -15,12 +15,14 @@ from plate_plugin.hooks import Displayed
 from plate_plugin.mesh.locate import cells_at
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.model import TOTAL, Model
+from plate_plugin.post.columns import ColumnHeads
 from plate_plugin.post.cuts import Cut, CutLine
 from plate_plugin.post.direct import DirectFields
 from plate_plugin.post.display import Display
 from plate_plugin.post.energy_error import ErrorEstimate, estimate_error
 from plate_plugin.post.errors import (
     Errors,
+    column_errors,
     cut_errors,
     extreme_errors,
     point_errors,
@@ -38,6 +40,7 @@ from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction, total_of
 from plate_plugin.post.response import Response
 from plate_plugin.post.rib_forces import rib_diagram
 from plate_plugin.post.sheet import Sheet
+from plate_plugin.post.strips import StripLine
 from plate_plugin.post.survey import Survey
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections import Section, State
@@ -48,11 +51,13 @@ _Reader = Callable[[Ints, Floats], dict[str, Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Gauges:
-    """The model's probes and cuts, found on the mesh once for all cases."""
+    """The model's probes, cuts, strips and columns, found on the mesh once for all cases."""
 
     points: Floats
     cells: Ints
     cuts: Mapping[str, CutLine]
+    strips: Mapping[str, StripLine]
+    columns: ColumnHeads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,6 +192,20 @@ class CaseResult(Displayed):
         }
 
     @cached_property
+    def strips(self) -> dict[str, Diagram]:
+        """M, V and N across each strip's width, ribs included; M is about their common centroid."""
+        return {name: own.diagram(self._response) for name, own in self._gauges.strips.items()}
+
+    @cached_property
+    def columns(self) -> dict[str, dict[str, float]]:
+        """Each column's forces, the mean moments at its faces, and what its perimeter carries."""
+        return self._gauges.columns.table(self._response)
+
+    @property
+    def column_heads(self) -> ColumnHeads:
+        return self._gauges.columns
+
+    @cached_property
     def load(self) -> dict[str, float]:
         """The resultant of the loads, with moments about the origin."""
         return dict(zip(RESULTANTS, self._response.state.load.tolist(), strict=True))
@@ -253,6 +272,8 @@ class CaseResult(Displayed):
                 for name, (a, b) in pairs.items()
                 if a.columns
             },
+            {n: rib_errors(survey, own, other.strips[n]) for n, own in self.strips.items()},
+            column_errors(survey, self.column_heads, self.columns, other.columns, force),
         )
 
     @cached_property
@@ -307,4 +328,8 @@ def find_gauges(evaluator: Evaluator) -> Gauges:
     for name, line in evaluator.problem.model.cuts.items():
         with blaming(f"cut {name!r}"):
             cuts[name] = CutLine.on(evaluator, line)
-    return Gauges(points, cells, cuts)
+    strips = {}
+    for name, strip in evaluator.problem.model.strips.items():
+        with blaming(f"strip {name!r}"):
+            strips[name] = StripLine.on(evaluator, strip)
+    return Gauges(points, cells, cuts, strips, ColumnHeads(evaluator.problem))

@@ -13,6 +13,7 @@ from plate_plugin.diagnostics.of_results import (
     FoundationPulls,
     LargeDeflection,
     LargeErrorEstimate,
+    MembraneLeftOut,
     NeglectedShear,
     ProbeOnStep,
     SharedReactions,
@@ -25,13 +26,16 @@ from plate_plugin.errors import as_point
 from plate_plugin.mesh.locate import foot_on_segments, locate
 from plate_plugin.mesh.topology import hollow_curves
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.response import Response
+from plate_plugin.sections import Solid, Voided
 from plate_plugin.sections.law import SectionLaw, mean_rigidity
 
 _LARGE_DEFLECTION = 0.2  # of the thickness
 _MISSING_SHEAR = 0.05  # of the energy
 _LARGE_ESTIMATE = 0.2  # of the energy norm; smoothed moments may then be off by several per cent
+_LEFT_OUT = 0.1  # of the largest design moment
 _EDGES_ROUND_A_HOLE = 15
 _SINGULAR_REACH = 2.5  # cells
 
@@ -52,6 +56,9 @@ def check_theory(cases: Sequence[tuple[CaseResult, Response]]) -> Iterator[Diagn
     share, case = worst(_uplift_share)
     if share > 0:
         yield FoundationPulls(share, case)
+    share, case = worst(_membrane_share)
+    if share > _LEFT_OUT:
+        yield MembraneLeftOut(share, case)
     supports = cases[0][1].evaluator.supports
     for node, names, _ in supports.corners[:1]:
         meeting = tuple(supports.extents[name].name for name in names)
@@ -116,6 +123,20 @@ def _areas_clear_of_singularities(response: Response) -> Floats:
         _, cells = mesh.cell_tree.near(points, points, reach)
         areas[sheet.cells[cells[mesh.areas[cells] < reach**2]]] = 0
     return areas
+
+
+def _membrane_share(case: CaseResult, response: Response) -> float:
+    """What a slab's membrane force does at the lever of its bars, over its largest moment."""
+    plate = response.problem.plate
+    is_slab = all(isinstance(law.section, Solid | Voided) for law in plate.laws)
+    is_eccentric = any(law.section.offset for law in plate.laws) or response.problem.ribs
+    if not (is_slab and is_eccentric and plate.space.has_membrane and case.error.overall):
+        return 0.0
+    forces, moments = (
+        max(abs(case.extremes[f].regular(side)[0]) for f in fields for side in ("min", "max"))
+        for fields in (("Nx", "Ny"), DESIGN_FIELDS)
+    )
+    return float(0.4 * plate.depths.min() * forces / moments) if moments else 0.0
 
 
 def _uplift_share(case: CaseResult, response: Response) -> float:

@@ -26,6 +26,7 @@ from plate_plugin.post.free_body import FreeBody, free_body, side_read
 from plate_plugin.post.lines import Diagram, values_along
 from plate_plugin.post.response import Response
 from plate_plugin.post.rib_forces import rib_forces
+from plate_plugin.problem.ribs import RibLine
 from plate_plugin.spec import Polyline
 from plate_plugin.threads import one_thread
 
@@ -86,13 +87,13 @@ def _integrated(response: Response, pieces: ClippedLine) -> Cut:
     for chosen, found in response.at_points(pieces.cells.repeat(count), points.reshape(-1, 2)):
         moments.reshape(-1, 3, 3)[chosen] = found.moments_and_gradients
         shears.reshape(-1, 2)[chosen] = found.shear_forces
-    across = _component(moments, normal[:, None, None], normal[:, None, None])
+    across = component(moments, normal[:, None, None], normal[:, None, None])
     moment, shear = across[:, :, 0], dot(shears, normal[:, None])
 
     # The shear force is the moment's rate across the cut plus the twisting moment's along it.
     # The second integrates to its end values, so boundary layers need not be resolved.
     at_ends = moments[:, [0, -1], 0]
-    twist = _component(at_ends, normal[:, None], along[:, None])
+    twist = component(at_ends, normal[:, None], along[:, None])
     force = lengths @ dot(across[:, :, 1:], normal[:, None]) @ weights + np.diff(twist).sum()
     rib_moment, rib_force = _rib_totals(response, pieces)
     # A low order is shown by the ends of each piece alone.
@@ -108,11 +109,12 @@ def _integrated(response: Response, pieces: ClippedLine) -> Cut:
     )
 
 
-def _component(moments: Floats, a: Floats, b: Floats) -> Floats:
+def component(moments: Floats, a: Floats, b: Floats) -> Floats:
+    """aᵀ M b, of a tensor given as x, y and xy."""
     mx, my, mxy = np.moveaxis(moments, -1, 0)
     (ax, ay), (bx, by) = np.moveaxis(a, -1, 0), np.moveaxis(b, -1, 0)
-    component: Floats = mx * ax * bx + my * ay * by + mxy * (ax * by + ay * bx)
-    return component
+    found: Floats = mx * ax * bx + my * ay * by + mxy * (ax * by + ay * bx)
+    return found
 
 
 def _edge_forces(response: Response, pieces: ClippedLine, moments: Floats) -> float:
@@ -133,7 +135,7 @@ def _edge_forces(response: Response, pieces: ClippedLine, moments: Floats) -> fl
     crossing *= is_met & (is_joint[:, None] != is_rim[edges])
     met = np.argmax(crossing, axis=1)
     tangent = tangents[met] * np.sign(cross(tangents[met], along))[:, None]
-    twist = _component(moments.reshape(-1, 3), tangent, turned_left(tangent))
+    twist = component(moments.reshape(-1, 3), tangent, turned_left(tangent))
     return float(np.tile([1, -1], len(pieces.cells)) @ (twist * (crossing.max(axis=1) > 1e-3)))
 
 
@@ -148,18 +150,29 @@ def _rib_totals(response: Response, pieces: ClippedLine) -> tuple[float, float]:
     for rib in response.problem.ribs:
         start, end = mesh.points[rib.pairs.T]
         piece, segment, fraction = _crossings(mesh, pieces, start, end)
-        along, axis = unit(pieces.end - pieces.start)[piece], unit(end - start)[segment]
-        facing = cross(axis, along)
-        # About the reference surface, like the plate's own moments.
-        forces, height = rib_forces(response.state, rib), rib.beam.centroid[1]
-        moments, torques = forces.M + height * forces.N, forces.T - height * forces.lateral_shear
-        bending, torque, shear = (
-            values_along(modes[segment], fraction[:, None])[:, 0]
-            for modes in (moments, torques, forces.cut_shear)
-        )
-        moment += float(np.sign(facing) @ (bending * facing + torque * dot(axis, along)))
-        force += float(np.sign(facing) @ shear)
+        along = unit(pieces.end - pieces.start)[piece]
+        moments, shears, _ = rib_actions(response, rib, segment, fraction, along)
+        moment, force = moment + float(moments.sum()), force + float(shears.sum())
     return moment, force
+
+
+def rib_actions(
+    response: Response, rib: RibLine, segments: Ints, fractions: Floats, along: Floats
+) -> Floats:
+    """M, V and N (3, crossing) where cuts in the directions `along` cross a rib.
+
+    M is about the reference surface, like the plate's own moments.
+    """
+    axis = unit(np.diff(response.mesh.points[rib.pairs[segments]], axis=1)[:, 0])
+    facing, leaning = cross(axis, along), dot(axis, along)
+    forces, height = rib_forces(response.state, rib), rib.beam.centroid[1]
+    moments, torques = forces.M + height * forces.N, forces.T - height * forces.lateral_shear
+    bending, torque, shear, axial, lateral = (
+        values_along(modes[segments], fractions[:, None])[:, 0]
+        for modes in (moments, torques, forces.cut_shear, forces.N, forces.lateral_shear)
+    )
+    actions = [bending * facing + torque * leaning, shear, axial * facing - lateral * leaning]
+    return np.sign(facing) * np.array(actions)
 
 
 def _crossings(

@@ -12,6 +12,18 @@ def principal_moments(mx: Floats, my: Floats, mxy: Floats) -> dict[str, Floats]:
     return {"M1": mean + radius, "M2": mean - radius}
 
 
+def along_bars(moments: Floats, bars: tuple[float, float] | None) -> Floats:
+    """The parts (..., 3) of M = m₁ a aᵀ + m₂ b bᵀ + m₁₂ (a bᵀ + b aᵀ), for bars along a and b.
+
+    In these, skew bars need what square ones do.
+    """
+    if bars is None:
+        return moments
+    (ax, bx), (ay, by) = np.cos(np.radians(bars)), np.sin(np.radians(bars))
+    dyads = [[ax * ax, ay * ay, ax * ay], [bx * bx, by * by, bx * by]]
+    return moments @ np.linalg.inv([*dyads, [2 * ax * bx, 2 * ay * by, ax * by + ay * bx]])
+
+
 def wood_armer(mx: Floats, my: Floats, mxy: Floats) -> dict[str, Floats]:
     """The moments that bars along x and y must resist, in the top and the bottom face."""
     fields = {}

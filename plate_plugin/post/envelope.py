@@ -83,6 +83,17 @@ class Envelope(Displayed):
         return {name: self._bounds(case.ribs[name].values for case in self.cases) for name in names}
 
     @cached_property
+    def strips(self) -> dict[str, dict[str, Bounds]]:
+        names = self.cases[0].strips
+        return {name: self._bounds(c.strips[name].values for c in self.cases) for name in names}
+
+    @cached_property
+    def columns(self) -> dict[str, dict[str, Bounds]]:
+        """The values that go with a bound are those of its case."""
+        names = self.cases[0].columns
+        return {name: self._bounds(case.columns[name] for case in self.cases) for name in names}
+
+    @cached_property
     def extremes(self) -> dict[str, Governing]:
         found = {}
         for field in self.cases[0].extremes:
@@ -100,7 +111,7 @@ class Envelope(Displayed):
 
     @cached_property
     def errors(self) -> dict[str, dict[str, Any]]:
-        """The errors of "min" and "max" in `probes`, `extremes`, `reactions`, `cuts` and `ribs`.
+        """The errors of "min" and "max" in each of the members above but `nodal`.
 
         Another case than the governing one may be the worst within its own error.
         """
@@ -124,11 +135,16 @@ class Envelope(Displayed):
             is_singular = getattr(self.extremes[field].extreme, f"{side}_regular") is not None
             return {side: None, f"{side}_regular": error} if is_singular else {side: error}
 
-        def of_rib(name: str, key: str, side: str) -> float | None:
-            pairs = [
-                (getattr(c.ribs[name][key], side)(), c.errors.ribs[name][key][side]) for c in cases
-            ]
-            return _error_of_worst(pairs, side)
+        def of_diagrams(kind: str) -> dict[str, Any]:
+            def end(name: str, key: str, side: str) -> float | None:
+                values = (getattr(getattr(c, kind)[name][key], side)() for c in cases)
+                errors = (getattr(c.errors, kind)[name][key][side] for c in cases)
+                return _error_of_worst(list(zip(values, errors, strict=True)), side)
+
+            return {
+                name: {key: {side: end(name, key, side) for side in SIDES} for key in own}
+                for name, own in getattr(first, kind).items()
+            }
 
         return {
             "probes": table("probes", lambda case, name, key: case.probes[name][key]),
@@ -137,10 +153,9 @@ class Envelope(Displayed):
                 "reactions", lambda case, name, key: getattr(case.reactions[name], key)
             ),
             "cuts": table("cuts", lambda case, name, key: getattr(case.cuts[name], key)),
-            "ribs": {
-                n: {k: {s: of_rib(n, k, s) for s in SIDES} for k in own}
-                for n, own in first.ribs.items()
-            },
+            "columns": table("columns", lambda case, name, key: case.columns[name][key]),
+            "ribs": of_diagrams("ribs"),
+            "strips": of_diagrams("strips"),
         }
 
     def _bounds(self, by_case: Iterable[Mapping[str, Any]]) -> dict[str, Bounds]:

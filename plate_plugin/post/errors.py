@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.post.columns import FACES, FORCES, PUNCHING, ColumnHeads
 from plate_plugin.post.cuts import Cut
 from plate_plugin.post.direct import spots_at
 from plate_plugin.post.lines import Diagram
@@ -19,6 +20,7 @@ ErrorTable: TypeAlias = dict[str, dict[str, float | None]]
 
 _LUCK = 0.2  # of the squared error in energy, which the error of a total goes as
 _ROUND_OFF = 1e-9
+_OF_A_MEAN = 0.5
 _ALONG = 0.25  # of the change along a cut, summed without regard to its sign
 
 
@@ -27,7 +29,7 @@ class Errors:
     """Absolute errors, laid out like the results: `errors.probes["centre"]["w"]`.
 
     An extreme has "min" and "max", with "min_regular" or "max_regular" beside a singular one.
-    `columns` lists those of each support's own `columns`, and `ribs` holds each force's extremes.
+    `of_which` lists those of each reaction's `columns`. Ribs and strips have their extremes'.
     """
 
     probes: ErrorTable
@@ -35,7 +37,9 @@ class Errors:
     reactions: ErrorTable
     cuts: ErrorTable
     ribs: dict[str, ErrorTable]
-    columns: dict[str, list[dict[str, float | None]]] = field(default_factory=dict)
+    of_which: dict[str, list[dict[str, float | None]]] = field(default_factory=dict)
+    strips: dict[str, ErrorTable] = field(default_factory=dict)
+    columns: ErrorTable = field(default_factory=dict)
 
 
 def unknown_errors(
@@ -105,6 +109,35 @@ def reaction_errors(
         + noise
     )
     return dict(zip(RESULTANTS, errors.tolist(), strict=True))
+
+
+def column_errors(
+    survey: Survey,
+    heads: ColumnHeads,
+    own: Mapping[str, Mapping[str, float]],
+    other: Mapping[str, Mapping[str, float]],
+    force: float,
+) -> ErrorTable:
+    if not own:
+        return {}
+    cells, points, normals = heads.faces.on_plate
+    errors, (x, y) = point_errors(survey, cells, points), np.abs(normals).T
+    # Errors swing from point to point, so a mean has less than their mean.
+    at_faces = heads.face_means(_OF_A_MEAN * np.nan_to_num(
+        errors["Mx"] * x * x + errors["My"] * y * y + 2 * errors["Mxy"] * x * y
+    ))  # fmt: skip
+    table: ErrorTable = {}
+    for head, faces in zip(heads.heads, at_faces.tolist(), strict=True):
+        mine, theirs = own[head.name], other[head.name]
+        first, second = (
+            Reaction(0, 0, a["fz"], a["mx"], a["my"], 0, (0, 0)) for a in (mine, theirs)
+        )
+        found = reaction_errors(survey, first, second, force)
+        found |= {punching: found[key] for punching, key in zip(PUNCHING, FORCES, strict=True)}
+        for key, error in zip(FACES, faces, strict=True):
+            found[key] = max(error, abs(mine[key] - theirs[key])) if key in mine else None
+        table[head.name] = {key: found[key] for key in mine}
+    return table
 
 
 def cut_errors(

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.post.design import DESIGN_FIELDS, principal_moments, wood_armer
+from plate_plugin.post.design import DESIGN_FIELDS, along_bars, principal_moments, wood_armer
 from plate_plugin.problem.plate import Plate
 from plate_plugin.sections import State
 from plate_plugin.sections.law import (
@@ -73,9 +73,10 @@ class SectionPoints:
     strains: Floats  # (point, value and x and y derivative, 11)
     temperatures: Floats  # (point, top and bottom)
     cell_areas: Floats
+    bars: tuple[float, float] | None = None  # their directions in degrees, if not x and y
 
     def fields(self, has_membrane: bool) -> dict[str, Floats]:
-        forces = self._resultants[:, 0, STRAIN]
+        forces = self.membrane_forces
         fields = motion_fields(self.motion, has_membrane)
         if has_membrane:
             fields |= dict(zip(("Nx", "Ny", "Nxy"), forces.T, strict=True))
@@ -84,11 +85,17 @@ class SectionPoints:
         fields |= dict(zip(("Qx", "Qy"), self.shear_forces.T, strict=True))
         fields |= self.law.section.stresses(self.state)
         # Bars are designed about the section's own mid-surface.
-        return fields | wood_armer(*(self.moments - self.law.section.offset * forces).T)
+        return fields | wood_armer(
+            *along_bars(self.moments - self.law.section.offset * forces, self.bars).T
+        )
 
     @cached_property
     def moments_and_gradients(self) -> Floats:
         return self._resultants[:, :, CURVATURE] + self._resultants[:, :, CORE_CURVATURE]
+
+    @property
+    def membrane_forces(self) -> Floats:
+        return self._resultants[:, 0, STRAIN]
 
     @property
     def moments(self) -> Floats:

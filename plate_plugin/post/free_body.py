@@ -55,18 +55,12 @@ class FreeBody:
         return float(actions[:, 0].sum()), float(moments.sum())
 
     def _pressures(self, response: Response) -> tuple[Floats, Floats]:
-        problem, linear = response.problem, response.state.loads.pressures
+        problem = response.problem
         natural, weights = TRIANGLE.rule(
             problem.space.element.degrees.mass if problem.foundations else 2
         )
         points = (TRIANGLE.linear(natural)[:, 0] @ self.triangles).reshape(-1, 2)
-        cells, pressures = self.cells.repeat(len(weights)), np.zeros(len(points))
-        if linear is not None:
-            reach = points - problem.mesh.corners[cells, 0]
-            pressures += linear[cells, 0] + dot(linear[cells, 1:], reach)
-        if problem.moduli is not None and len(bedded := np.flatnonzero(problem.moduli[cells])):
-            w = response.deflection(cells[bedded], points[bedded])
-            pressures[bedded] -= problem.moduli[cells[bedded]] * w
+        pressures = response.pressures(self.cells.repeat(len(weights)), points)
         forces = pressures * np.outer(2 * triangle_areas(self.triangles), weights).ravel()
         return points, np.outer(forces, [1, 0, 0])
 

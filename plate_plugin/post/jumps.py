@@ -24,6 +24,7 @@ def jumps(problem: Problem) -> Jumps:
     by_cell = [plate.space.section_of_cell, *(bed.moduli for bed in problem.foundations)]
     for values in by_cell if plate.temperatures is None else [*by_cell, plate.temperatures]:
         is_barrier |= (values[left] != values[right]).reshape(len(left), -1).any(axis=1)
+    is_barrier[plate.space.hinge_edges] = True
     for rib in problem.ribs:
         is_barrier[rib.edges] = True
 

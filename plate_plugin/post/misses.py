@@ -7,8 +7,10 @@ import numpy as np
 
 from plate_plugin.arrays import Ints
 from plate_plugin.diagnostics.of_results import Stop, Unresolved
+from plate_plugin.errors import as_point
 from plate_plugin.model.model import TOTAL
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.columns import FACES
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.fields import SHEAR_FIELDS, unit_peaks
 from plate_plugin.post.reactions import RESULTANTS
@@ -71,6 +73,7 @@ def misses_of(case: CaseResult, tol: float) -> Iterator[Miss]:
             blamed = to_blame(case, field, cells, peak.error)
             yield Miss(name, case.name, peak.error / scale, peak.at, *blamed)
     yield from _of_totals(case, tol)
+    yield from _of_design_values(case, tol, max(scales["Mx"], scales["My"]))
 
 
 def total_scales(case: CaseResult) -> tuple[float, float]:
@@ -90,7 +93,7 @@ def _of_totals(case: CaseResult, tol: float) -> Iterator[Miss]:
     force, moment = total_scales(case)
     errors = case.errors
     totals = [(name, own, errors.reactions[name]) for name, own in case.reactions.items()]
-    for name, listed in errors.columns.items():
+    for name, listed in errors.of_which.items():
         totals += zip([name] * len(listed), case.reactions[name].columns, listed, strict=True)
     for name, reaction, own in totals:
         for key, error in own.items():
@@ -103,6 +106,30 @@ def _of_totals(case: CaseResult, tol: float) -> Iterator[Miss]:
             if error and error > tol * scale:
                 at = case.model.cuts[name][0]
                 yield Miss(f"cut {name}.{key}", case.name, error / scale, at, case.cut_cells(name))
+
+
+def _of_design_values(case: CaseResult, tol: float, moment: float) -> Iterator[Miss]:
+    """The moments at the faces of columns, and the extreme moments of strips."""
+    heads = case.column_heads
+    for index, head in enumerate(heads.heads):
+        values, errors = case.columns[head.name], case.errors.columns[head.name]
+        for face, key in enumerate(FACES):
+            if (error := errors.get(key)) and error > tol * (
+                scale := max(abs(values[key]), moment)
+            ):
+                cells = heads.faces.cells[index, face]
+                name, at = f"column {head.name}.{key}", as_point(head.centre)
+                yield Miss(name, case.name, error / scale, at, cells[cells >= 0], is_local=True)
+    for name, strip in case.strips.items():
+        least = max(np.abs(strip["M"]).max() / 10, moment * case.model.strips[name].width)
+        for side, place in ("min", strip["M"].argmin()), ("max", strip["M"].argmax()):
+            scale, error = (
+                float(max(abs(strip["M"].flat[place]), least)),
+                case.errors.strips[name]["M"][side],
+            )
+            if error and error > tol * scale:
+                at = as_point(strip.points.reshape(-1, 2)[place])
+                yield Miss(f"strip {name}.M.{side}", case.name, error / scale, at)
 
 
 def unresolved(misses: Sequence[Miss], tol: float, stop: Stop, several: bool) -> Unresolved:

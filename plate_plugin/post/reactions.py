@@ -13,11 +13,12 @@ from plate_plugin.errors import as_point
 from plate_plugin.fem.assembly import sparse_rows
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.mesh.subdivision import Subdivision
-from plate_plugin.model.supports import Spring
+from plate_plugin.model.supports import Column, Spring, Wall
 from plate_plugin.polynomials import legendre
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.lines import Diagram, diagram, polynomial_diagram
 from plate_plugin.post.shared_corners import shared_corners
+from plate_plugin.problem.bearings import Placement
 from plate_plugin.problem.dirichlet import NO_SUPPORT
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.rigid import moved
@@ -108,6 +109,12 @@ class Supports:
         is_shared = problem.space.is_high_order and sum(map(bool, map(len, lines))) > 1
         self.corners = list(shared_corners(problem, landmarks(), lines)) if is_shared else []
         self._rows = rows
+        borne, count = problem.bearings, len(problem.constraint_owners)
+        self._footprints = np.append(borne.rigid, borne.elastic) // 3
+        self._rows_of_footprints = np.append(
+            np.arange(count - len(borne.rigid), count),
+            np.arange(len(self._name_of_row) - len(borne.elastic), len(self._name_of_row)),
+        )
 
     @cached_property
     def carrying_nodes(self) -> list[Ints]:
@@ -118,9 +125,27 @@ class Supports:
             found.append(extent.nodes[shares > 1e-9 * shares.max(initial=0)])
         return found
 
+    def row_forces(self, state: State) -> Floats:
+        """The force of each constraint, and then of each spring."""
+        return np.append(state.multipliers, self._problem.springs.forces(state.dofs))
+
+    def on_footprints(self, state: State) -> list[Floats]:
+        """For each column or wall, fz, mx and my of its footprints, about their own centres."""
+        problem, rows = self._problem, self._rows_of_footprints
+        if not (placed := problem.bearings.placements):
+            return []
+        centres = problem.bearings.centres
+        totals = np.zeros((len(centres), 6))
+        forces = self._row_resultants[rows] * self.row_forces(state)[rows, None]
+        np.add.at(totals, self._footprints, forces)
+        about_centres = moved(totals.T, (centres - problem.centre).T).T[:, 2:5]
+        return np.split(
+            about_centres, np.cumsum([len(own.footprints.centres) for own in placed])[:-1]
+        )
+
     def reactions(self, state: State) -> dict[str, Reaction]:
         problem = self._problem
-        forces = np.append(state.multipliers, problem.springs.forces(state.dofs))
+        forces = self.row_forces(state)
         totals = np.zeros((len(self.extents) + 1, 6))
         np.add.at(totals, self._name_of_row, self._row_resultants * forces[:, None])
         for foundation, rows in zip(problem.foundations, self._of_foundations, strict=True):
@@ -136,7 +161,10 @@ class Supports:
         for index, (extent, nodal) in enumerate(zip(self.extents, nodals, strict=True)):
             along = self._along(index, state, nodal)
             found[extent.name] = self._reaction(extent, totals[index], nodal, along)
-        return found
+        by_name: dict[str, list[tuple[Placement, Floats]]] = {}
+        for pair in zip(problem.bearings.placements, self.on_footprints(state), strict=True):
+            by_name.setdefault(problem.model.support_names[pair[0].owner], []).append(pair)
+        return found | {name: _with_footprints(found[name], own) for name, own in by_name.items()}
 
     def _nodal_shares(self, rows: sparse.csr_array) -> sparse.csr_array:
         """What a unit force of each row puts on the nodes: (row, 5 node + component)."""
@@ -205,7 +233,29 @@ class Supports:
         return Reaction(fx, fy, fz, mx, my, mz, at, along, columns, extent.nodes, nodal)
 
 
+def _with_footprints(whole: Reaction, parts: list[tuple[Placement, Floats]]) -> Reaction:
+    """With its columns one by one, or the diagram along its walls."""
+    columns = tuple(
+        Reaction(0.0, 0.0, fz, mx, my, 0.0, as_point(centre))
+        for own, forces in parts
+        if isinstance(own.support, Column)
+        for centre, (fz, mx, my) in zip(own.footprints.centres, forces.tolist(), strict=True)
+    )
+    whole = replace(whole, columns=columns) if len(columns) > 1 else whole
+    walls = [(*own.footprints, forces) for own, forces in parts if isinstance(own.support, Wall)]
+    if not walls:
+        return whole
+    centres, axes, corners, forces = map(np.concatenate, zip(*walls, strict=True))
+    lengths, ends = length(corners[:, 1] - corners[:, 0])[:, None], np.array([-0.5, 0.5])
+    pitching = -np.sum(forces[:, 1:] * axes[:, 1], axis=1, keepdims=True)
+    per_length = (forces[:, :1] + 12 * pitching * ends / lengths) / lengths
+    points = centres[:, None] + (lengths * ends)[..., None] * axes[:, :1]
+    return replace(whole, along=diagram(points, {"fz": per_length}))
+
+
 def _is_on_nodes(problem: Problem, owner: int) -> bool:
+    if isinstance(problem.model.supports[owner], Column):
+        return False
     if owner in problem.springs.points:
         return problem.model.supports[owner].on is not None
     return {group.dim for group in problem.held_groups[owner]} == {0}
@@ -224,6 +274,7 @@ def _extent(problem: Problem, owners: Ints) -> tuple[Floats, Ints]:
         ends.append(np.stack([pieces.start, pieces.end], axis=1))
         along = pieces.edges(mesh)
         pairs.append(mesh.edges[along[along >= 0]])
+    borne = [own for own in problem.bearings.placements if own.owner in owners]
     edges = np.concatenate(pairs)
     edges = edges[first_appearances(mesh.find_edges(edges))]
 
@@ -235,4 +286,5 @@ def _extent(problem: Problem, owners: Ints) -> tuple[Floats, Ints]:
         return np.average(lines.mean(axis=1), axis=0, weights=lengths), edges
     points = [mesh.points[group.members] for group in groups]
     points += [springs.points[owner] for owner in owners if owner in springs.points]
+    points += [own.footprints.centres for own in borne]
     return np.concatenate(points).mean(axis=0), edges

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.arrays import Floats, Ints, dot, length
 from plate_plugin.diagnostics.singular import Cause, Singularity, SingularPoints
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.post.evaluator import Evaluator
@@ -61,6 +61,18 @@ class Response:
 
     def deflection(self, cells: Ints, points: Floats) -> Floats:
         return self.problem.space.at_points(["deflection"], cells, points, self.state.dofs)[:, 0, 0]
+
+    def pressures(self, cells: Ints, points: Floats) -> Floats:
+        """Of the loads on whole cells, and of the foundations."""
+        problem, linear = self.problem, self.state.loads.pressures
+        pressures = np.zeros(len(points))
+        if linear is not None:
+            reach = points - problem.mesh.corners[cells, 0]
+            pressures += linear[cells, 0] + dot(linear[cells, 1:], reach)
+        if problem.moduli is not None and len(bedded := np.flatnonzero(problem.moduli[cells])):
+            w = self.deflection(cells[bedded], points[bedded])
+            pressures[bedded] -= problem.moduli[cells[bedded]] * w
+        return pressures
 
     def at_points(self, cells: Ints, points: Floats) -> BySection:
         return self._by_section(cells, self.source.at_points(cells, points))
@@ -118,5 +130,12 @@ class Response:
             all_strains[:, :, rows] = strains[chosen]
             temperatures = np.zeros((len(chosen), 2)) if heat is None else heat[cells[chosen]]
             law = self.problem.plate.laws[index]
-            found = SectionPoints(law, motion[chosen], all_strains, temperatures, areas[chosen])
+            found = SectionPoints(
+                law,
+                motion[chosen],
+                all_strains,
+                temperatures,
+                areas[chosen],
+                self.problem.model.bars,
+            )
             yield chosen, found

@@ -33,6 +33,7 @@ class Needs(NamedTuple):
     rib_nodes: Ints
     has_membrane: bool
     order: int
+    hinge_edges: Ints
 
     @property
     def has_core(self) -> bool:
@@ -109,7 +110,10 @@ def _differences(needs: Needs) -> Space:
 def _hp(needs: Needs) -> Space:
     has_shear = any(law.flexibility is not None for law in needs.laws)
     element = hp_element(needs.order, has_shear, needs.has_core, needs.has_membrane)
-    return HpSpace(needs.mesh, [element] * len(needs.laws), needs.section_of_cell, needs.rib_nodes)
+    elements = [element] * len(needs.laws)
+    return HpSpace(
+        needs.mesh, elements, needs.section_of_cell, needs.rib_nodes, hinge_edges=needs.hinge_edges
+    )
 
 
 _CATALOGUE: dict[ElementName, tuple[tuple[Theory, ...], Callable[[Needs], Space]]] = {

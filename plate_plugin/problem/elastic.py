@@ -1,6 +1,6 @@
 """Elastic supports: springs at points and along lines, and Winkler foundations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +27,16 @@ class Springs:
     owners: Ints  # the index of each row's support
     lines: dict[int, Pieces]  # by support
     points: dict[int, Floats]
+
+    def with_rows(
+        self, rows: sparse.csr_array, stiffnesses: Floats, owners: Ints | int
+    ) -> "Springs":
+        return replace(
+            self,
+            matrix=sparse.csr_array(sparse.vstack([self.matrix, rows])),
+            stiffnesses=np.append(self.stiffnesses, stiffnesses),
+            owners=np.append(self.owners, np.broadcast_to(owners, len(stiffnesses))),
+        )
 
     def stiffness(self) -> Symmetric:
         """Σ k rowᵀ row"""

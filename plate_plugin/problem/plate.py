@@ -29,6 +29,7 @@ class Plate:
     laws: tuple[SectionLaw, ...]  # of the sections that some cell has
     space: Space
     rib_pairs: tuple[Ints, ...]  # each rib's segments, as node pairs
+    hinge_edges: tuple[Ints, ...]
     temperatures: Floats | None  # (cell, top and bottom, load case)
     warnings: tuple[Diagnostic, ...]
 
@@ -78,13 +79,15 @@ def discretise(model: Model, cells: Subdivision, element: ElementName, order: in
     rib_pairs, of_ribs = _rib_pairs(model, finder)
     has_membrane = _needs_membrane(model, laws, section_of_cell, temperatures)
     rib_nodes = np.concatenate([np.empty(0, dtype=int), *rib_pairs], axis=None)
+    hinge_edges, of_hinges = _hinge_edges(model, finder)
+    split = np.unique(np.concatenate([np.empty(0, dtype=int), *hinge_edges]))
     space = make_space(
-        element, Needs(model, mesh, laws, section_of_cell, rib_nodes, has_membrane, order)
+        element, Needs(model, mesh, laws, section_of_cell, rib_nodes, has_membrane, order, split)
     )
     for law in laws if has_membrane else ():
         law.require_membrane()
-    warnings = (*map(Remark, mesh.warnings), *of_sections, *of_temperatures, *of_ribs)
-    return Plate(model, cells, element, laws, space, rib_pairs, temperatures, warnings)
+    warnings = (*map(Remark, mesh.warnings), *of_sections, *of_temperatures, *of_ribs, *of_hinges)
+    return Plate(model, cells, element, laws, space, rib_pairs, hinge_edges, temperatures, warnings)
 
 
 def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw, ...], Ints]]:
@@ -141,6 +144,18 @@ def _rib_pairs(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
                 in_order = aligned if rib.profile.beam().is_symmetric else chained
                 pairs = in_order(finder.mesh.points, pairs)
             found.append(Found(pairs, warnings))
+    return Found.together(found)
+
+
+def _hinge_edges(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
+    found = []
+    for label, hinge in labelled("hinge", model.hinges):
+        with blaming(label):
+            pairs, warnings = finder.node_pairs(hinge)
+            edges = finder.edges(pairs)
+            if not (is_inner := finder.mesh.edge_cells[edges, 1] >= 0).any():
+                raise InputError("it lies on the plate's edge, where there is nothing to join")
+        found.append(Found(edges[is_inner], warnings))
     return Found.together(found)
 
 

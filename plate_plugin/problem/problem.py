@@ -14,13 +14,15 @@ from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.fem.assembly import Symmetric, assembled
 from plate_plugin.fem.batches import Batch
-from plate_plugin.fem.constraints import AffineConstraints, eliminate
+from plate_plugin.fem.constraints import AffineConstraints, ConstraintRows, eliminate
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.model.model import ElementName, Model, labelled
 from plate_plugin.model.supports import Foundation
-from plate_plugin.problem.dirichlet import dirichlet_rows, support_edges
+from plate_plugin.problem.bearings import Bearings, bearings
+from plate_plugin.problem.dirichlet import NO_SUPPORT, dirichlet_rows, support_edges
 from plate_plugin.problem.elastic import Springs, Winkler, foundations, springs
+from plate_plugin.problem.hinges import hinge_springs, require_free_to_turn, require_no_mechanism
 from plate_plugin.problem.loads import Loading, locate_loads
 from plate_plugin.problem.places import Finder, Found
 from plate_plugin.problem.plate import Plate, discretise
@@ -44,6 +46,7 @@ class Problem:
     springs: Springs
     foundations: Sequence[Winkler]
     of_supports: tuple[Diagnostic, ...]
+    bearings: Bearings  # whose rows are the last of the constraints, and of the springs
 
     @property
     def model(self) -> Model:
@@ -67,7 +70,7 @@ class Problem:
 
     @cached_property
     def settlements(self) -> Settlements:
-        return settlements(self.plate, self.constraints, self.held_edges("w"))
+        return settlements(self.plate, self.constraints, self.held_edges("w"), self.bearings)
 
     @property
     def load_groups(self) -> list[Sequence[Group]]:
@@ -121,11 +124,16 @@ class Problem:
 
     @cached_property
     def free_motions(self) -> list[FreeMotion]:
+        return free_motions(self.space, self.restraints)
+
+    @property
+    def restraints(self) -> sparse.csr_array:
+        """Rows that are zero for a motion which no support resists."""
         restraints = [self.constraints.rows.matrix, self.springs.matrix]
         if self.moduli is not None:
             bedded = self.space.dof_map.number("w", np.unique(self.mesh.cells[self.moduli > 0]))
             restraints.append(sparse.eye_array(self.space.size, format="csr")[bedded])
-        return free_motions(self.space, sparse.vstack(restraints, format="csr"))
+        return sparse.csr_array(sparse.vstack(restraints))
 
     def require_stable(self) -> None:
         loose = [motion for motion in self.free_motions if not motion.is_in_plane]
@@ -174,12 +182,32 @@ def locate(model: Model, cells: Subdivision, element: ElementName, order: int = 
                 found.append(finder.groups(support))
     held_groups, warnings = Found.together(found)
     rows, owners = dirichlet_rows(plate, held_groups)
+    borne = bearings(plate)
+    rows = ConstraintRows.stacked([rows, borne.constraints()], plate.space.size)
+    owners = np.append(owners, borne.owners[borne.rigid])
     constraints = eliminate(rows, plate.space.dof_map.entity_of_dof)
     ribs, on_springs, bedded = rib_lines(plate), springs(plate), foundations(plate)
+    on_springs = on_springs.with_rows(*hinge_springs(plate), NO_SUPPORT).with_rows(
+        borne.matrix[borne.elastic], borne.stiffnesses[borne.elastic], borne.owners[borne.elastic]
+    )
     warnings += bedded.warnings
     placed = [
         held or finder.named(own) for held, own in zip(held_groups, model.supports, strict=True)
     ]
-    return Problem(
-        plate, ribs, held_groups, placed, constraints, owners, on_springs, bedded.place, warnings
+    problem = Problem(
+        plate,
+        ribs,
+        held_groups,
+        placed,
+        constraints,
+        owners,
+        on_springs,
+        bedded.place,
+        warnings,
+        borne,
     )
+    if model.hinges:
+        require_free_to_turn(plate, problem.held_edges("slope", "normal_slip", "rx", "ry"))
+        rigid = sum(not motion.is_in_plane for motion in problem.free_motions)
+        require_no_mechanism(plate, problem.restraints, ribs, rigid)
+    return problem

@@ -13,9 +13,11 @@ from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, as_point, blaming, position
 from plate_plugin.fem.constraints import AffineConstraints
 from plate_plugin.fem.dofs import CellDofs
+from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group
 from plate_plugin.model.loads import Displacement
 from plate_plugin.model.model import labelled
+from plate_plugin.problem.bearings import Bearings
 from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import Plate
 from plate_plugin.problem.rigid import rigid_motions
@@ -30,7 +32,9 @@ class Settlements(NamedTuple):
     warnings: tuple[Diagnostic, ...]
 
 
-def settlements(plate: Plate, constraints: AffineConstraints, is_wall: Bools) -> Settlements:
+def settlements(
+    plate: Plate, constraints: AffineConstraints, is_wall: Bools, bearings: Bearings
+) -> Settlements:
     model, space, mesh = plate.model, plate.space, plate.mesh
     if not any(isinstance(load, Displacement) for load in model.loads):
         return Settlements(None, {}, ())
@@ -42,6 +46,8 @@ def settlements(plate: Plate, constraints: AffineConstraints, is_wall: Bools) ->
         [space.dof_map.number(n, np.arange(len(at_nodes))) for n, _ in _DOFS_AND_SIGNS]
     )
     can_move = (dofs >= 0) & is_held[dofs]
+    heads = nearest_nodes(mesh, bearings.centres[bearings.rigid // 3])[0]
+    can_move[heads, 0] = True
     # An element with no rotations at its nodes has them held on the edges between.
     can_move[mesh.edges[turns.edges[is_held[turns.dofs]]].ravel(), 1:3] = True
     for index, (label, load) in enumerate(labelled("load", model.loads)):
@@ -78,7 +84,9 @@ def settlements(plate: Plate, constraints: AffineConstraints, is_wall: Bools) ->
     )
     rotations = at_nodes[mesh.edges[turns.edges], 1:3].mean(axis=1)
     movements[turns.dofs] = np.einsum("dk,dkc->dc", turns.per_rotation, rotations)
-    values = constraints.prescribed(movements)
+    gaps = constraints.rows.matrix @ movements
+    gaps[len(gaps) - len(heads) :] = at_nodes[heads, 0]
+    values = constraints.prescribed(gaps)
     return Settlements(values, places, (*warnings, *_steps(plate, is_held, is_wall, values)))
 
 

@@ -64,7 +64,8 @@ def suspect_points(problem: Problem, is_loaded: bool = True) -> tuple[SingularPo
         (boundary.angles != 180) | (np.diff(boundary.kinds)[:, 0] != 0) | is_changing[on_boundary]
     ]
     lines = [problem.held_edges(*ALL_CONDITIONS), (section[left] != section[right]) & (right >= 0)]
-    lines += [np.isin(np.arange(len(left)), rib.edges) for rib in problem.ribs]
+    on_edges = *(rib.edges for rib in problem.ribs), *problem.plate.hinge_edges
+    lines += [np.isin(np.arange(len(left)), edges) for edges in on_edges]
     if (heat := problem.plate.temperatures) is not None:
         lines.append((heat[left] != heat[right]).any(axis=(1, 2)) & (right >= 0))
     ends = [_ends_and_corners(problem, is_on) for is_on in lines]
@@ -161,6 +162,7 @@ def _line_ends(problem: Problem) -> Iterator[SingularPoints]:
     lines = {
         Cause.WALL_END: problem.held_edges("w") & is_inner,
         Cause.RIB_END: is_rib & is_inner,
+        Cause.HINGE_END: np.isin(np.arange(len(left)), plate.space.hinge_edges),
         Cause.SECTION_CORNER: (section[left] != section[right]) & is_inner,
     }
     for cause, is_on in lines.items():

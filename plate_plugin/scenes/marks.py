@@ -24,7 +24,7 @@ _PRESSURE_ARROWS = 36
 class Mark:
     """Segments (k, 2, 2), of no length for points, and for a load its vector (k, 3) on each.
 
-    `kind` is a type of support or of load, or else "rib", "section" (where it changes),
+    `kind` is a type of support or of load, or else "rib", "hinge", "section" (where it changes),
     "moment" or "patch" (a pressure's outline).
     """
 
@@ -54,7 +54,11 @@ class Marker:
     @cached_property
     def supports(self) -> list[Mark]:
         placed = zip(self.model.supports, self.problem.support_groups, strict=True)
-        return [Mark(tag_of(item), self._segments(item, groups)) for item, groups in placed]
+        outlines = {own.owner: own.footprints.legs for own in self.problem.bearings.placements}
+        return [
+            Mark(tag_of(item), outlines[n] if n in outlines else self._segments(item, groups))
+            for n, (item, groups) in enumerate(placed)
+        ]
 
     @cached_property
     def ribs(self) -> list[Mark]:
@@ -65,6 +69,8 @@ class Marker:
         """The supports, the ribs and the changes of section, one mark for each kind."""
         problem, mesh = self.problem, self.mesh
         marks = [*self.supports, *self.ribs]
+        if len(hinges := problem.space.hinge_edges):
+            marks.append(Mark("hinge", mesh.points[mesh.edges[hinges]]))
         if len(problem.plate.laws) > 1:
             left, right = problem.space.section_of_cell[mesh.edge_cells].T
             borders = mesh.edges[(left != right) & (mesh.edge_cells[:, 1] >= 0)]

@@ -175,8 +175,10 @@ def _reading(quantity: Quantity, readings: Readings) -> _Reading:
         return _Reading(case.errors.cuts[item][field] or 0.0, scale, case.cut_cells(item))
     if quantity.kind == "reaction":
         return _Reading(case.errors.reactions[item][field] or 0.0, scale)
-    along, errors = case.ribs[item][field], case.errors.ribs[item][field]
+    along, errors = (getattr(own, f"{quantity.kind}s")[item][field] for own in (case, case.errors))
     side = _side(quantity, float(along.min()), float(along.max()))
+    if quantity.kind == "strip":
+        return _Reading(errors[side] or 0.0, scale)
     beside = [rib.cells_beside for rib in case.problem.ribs if rib.name == item]
     return _Reading(errors[side] or 0.0, scale, np.concatenate(beside, axis=None))
 

@@ -1,7 +1,7 @@
 """The numbers that a study follows, from their names.
 
     [probe.]NAME.FIELD      reaction.SUPPORT.fz     rib.NAME.M.max      frequency.1
-    [extreme.]max.FIELD     cut.NAME.M              CASE:...            buckling.1
+    [extreme.]max.FIELD     cut.NAME.M              strip.NAME.M.min    buckling.1    CASE:...
 
 A name is looked up among all that the model has, so the user's own names may hold dots and colons.
 """
@@ -21,7 +21,7 @@ from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.sections.law import SectionLaw
 
 Kind: TypeAlias = Literal[
-    "probe", "extreme", "reaction", "cut", "rib", "frequency", "buckling", "function"
+    "probe", "extreme", "reaction", "cut", "rib", "strip", "frequency", "buckling", "function"
 ]
 Request: TypeAlias = str | Callable[[Result], float]
 Requests: TypeAlias = Request | Iterable[Request] | Mapping[str, Request] | None
@@ -30,7 +30,7 @@ ENDS = ("min", "max", "largest")  # the last is the greatest magnitude
 _NUMBERED: tuple[Kind, ...] = ("frequency", "buckling")
 _FORMS = (
     "PROBE.FIELD, min.FIELD, max.FIELD, largest.FIELD, reaction.SUPPORT.fz, cut.NAME.M, "
-    "rib.NAME.M.max, frequency.1 or buckling.1"
+    "rib.NAME.M.max, strip.NAME.M.min, frequency.1 or buckling.1"
 )
 
 
@@ -130,6 +130,8 @@ def _catalogue(model: Model) -> dict[str, Quantity]:
             yield Quantity(f"cut.{cut}.{field}", "cut", cut, field)
         for rib, field, end in product(model.rib_names, "NVMT", ENDS):
             yield Quantity(f"rib.{rib}.{field}.{end}", "rib", rib, field, end)
+        for strip, field, end in product(model.strips, "MVN", ENDS):
+            yield Quantity(f"strip.{strip}.{field}.{end}", "strip", strip, field, end)
 
     return {quantity.name: quantity for quantity in every()}
 

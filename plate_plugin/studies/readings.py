@@ -99,8 +99,8 @@ def _of_case(quantity: Quantity, case: CaseResult) -> float:
     if quantity.kind in ("reaction", "cut"):
         total = case.reactions[item] if quantity.kind == "reaction" else case.cuts[item]
         return float(getattr(total, field))
-    if quantity.kind == "rib":
-        along = case.ribs[item][field]
+    if quantity.kind in ("rib", "strip"):
+        along = (case.ribs if quantity.kind == "rib" else case.strips)[item][field]
         return _end(float(along.min()), float(along.max()), quantity.end)
     if field not in (case.probes[item] if quantity.kind == "probe" else case.extremes):
         raise InputError(f"the section there has no {field}; choose another field or place")

@@ -9,6 +9,7 @@ import numpy as np
 from plate_plugin.errors import position
 from plate_plugin.model.model import TOTAL, Units
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.columns import FACES, FORCES, PUNCHING
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.envelope import SIDES, Envelope
 from plate_plugin.post.extremes import Extreme
@@ -23,6 +24,7 @@ MAIN_FIELDS = (
     *BENDING_FIELDS,
     *("Nx", "Ny", "Nxy", "von_mises", "tsai_wu_ratio", "core_txz", "core_tyz", "contact_pressure"),
 )
+OWN_CENTROID = " about its own centroid"
 SINGULAR_MARK = "*"
 REGULAR_NOTE = "regular: the extreme at least a thickness away from every singular point"
 
@@ -87,9 +89,11 @@ def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
     rows = []
     for name, whole in case.reactions.items():
         if name != TOTAL:
-            columns = zip_longest(whole.columns, errors.columns.get(name, ()))
+            columns = zip_longest(whole.columns, errors.of_which.get(name, ()))
             rows += [row(name, whole, errors.reactions[name])]
-            rows += [row("  of which", one, own or {}) for one, own in columns]
+            # Columns with a size have a table of their own.
+            if f"{name} 1" not in case.columns:
+                rows += [row("  of which", one, own or {}) for one, own in columns]
     yield Table(["reaction", *scale_of, "about"], rows)
     if case.cuts:
         rows = [
@@ -101,16 +105,47 @@ def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
             for name, cut in case.cuts.items()
         ]
         yield Table(["cut", "M", "V"], rows)
-    if case.ribs:
+    yield from _diagram_tables(case)
+
+
+def _diagram_tables(case: CaseResult) -> Iterator[Table]:
+    for kind, diagrams, errors in (
+        ("strip", case.strips, case.errors.strips),
+        ("rib alone", case.ribs, case.errors.ribs),
+    ):
         rows = [
             [
-                f"{name} {key}",
-                *(measured(getattr(own, s)(), errors.ribs[name][key][s], force) for s in SIDES),
+                f"{name} {key}" + OWN_CENTROID * (key == "M" and diagrams is case.ribs),
+                *(
+                    measured(getattr(own, s)(), errors[name][key][s], case.force_scale)
+                    for s in SIDES
+                ),
             ]
-            for name, diagram in case.ribs.items()
+            for name, diagram in diagrams.items()
             for key, own in diagram.values.items()
         ]
-        yield Table(["rib", "min", "max"], rows)
+        if rows:
+            yield Table([kind, "min", "max"], rows)
+
+
+def columns_table(envelope: Envelope) -> Table:
+    """Each column in the case with its greatest force, and in any with a greater moment."""
+    first, by_name = envelope.cases[0], {case.name: case for case in envelope.cases}
+    keys = [k for k in (*FORCES, *FACES, *PUNCHING) if any(k in c for c in first.columns.values())]
+    rows = []
+    for name, bounds in envelope.columns.items():
+        largest = (
+            max((-b.min, b.min_case), (b.max, b.max_case)) for b in map(bounds.get, FORCES) if b
+        )
+        for case in dict.fromkeys(
+            by_name[n] for size, n in largest if size > 1e-6 * first.force_scale
+        ):
+            own, errors = case.columns[name], case.errors.columns[name]
+            values = (
+                measured(own[k], errors[k], case.force_scale) if k in own else "" for k in keys
+            )
+            rows.append([name, case.name, *values])
+    return Table(["column", "case", *keys], rows)
 
 
 def envelope_table(envelope: Envelope, units: Units) -> Table:

@@ -14,6 +14,7 @@ from plate_plugin.view.summary import (
     Table,
     balance_table,
     case_tables,
+    columns_table,
     envelope_table,
     overview,
     shapes_table,
@@ -37,6 +38,8 @@ def print_result(result: Result, files: Sequence[Path], console: "Console") -> N
             print_table(table, console)
     if len(envelope.cases) > 1:
         print_table(envelope_table(envelope, units), console)
+    if envelope.columns:
+        print_table(columns_table(envelope), console)
     ranges = [c.extremes[f] for c in envelope.cases for f in MAIN_FIELDS if f in c.extremes]
     if any(extreme.min_singularity or extreme.max_singularity for extreme in ranges):
         console.print(f"\n{SINGULAR_MARK} on a singular point: the value depends on the mesh")

@@ -10,7 +10,7 @@ OUTLINE = [(0, 0), (8, 0), (8, 3), (5, 3), (5, 6), (0, 6)]
 AREA, CENTROID = 39.0, np.array([133.5, 103.5]) / 39
 
 
-def random_model(random):
+def random_model(random, seed):
     theory = random.choice(["kirchhoff", "mindlin", "hoff"])
     cells = random.choice(["rectangles", "quads", "triangles"])
     on_rectangles = {"kirchhoff": ["bfs", "acm"], "mindlin": ["dkm"], "hoff": ["bfs"]}[theory]
@@ -32,6 +32,13 @@ def random_model(random):
         pp.Clamped(at=(4, 5)),
         pp.Foundation(1e7, polygon=box(5, 0, 8, 3)),
     ]
+    hinges = [pp.Hinge(line=[(5, 0), (5, 3)], kr=1e6)] * int(element == "hp" and seed % 2)
+    if element == "hp":
+        optional += [
+            pp.Column(at=(2.1, 5.1), size=(0.5, 0.3), angle=30),
+            pp.Column(at=(7.8, 2.8), diameter=0.4, height=3.0, material=CONCRETE),
+            pp.Wall(line=[(6, 0.3), (7, 2)], thickness=0.3, kr=1e6),
+        ]
     profile = rectangle(0.2, 0.4, x=random.choice([0, 0.05]), z=random.choice([0, -0.3]))
     return pp.Model(
         mesh=pp.Outline(OUTLINE, size=random.uniform(0.5, 1), cells=cells),
@@ -40,6 +47,7 @@ def random_model(random):
         order=int(random.integers(2, 5)) if element == "hp" else None,
         sections=[first, second],
         supports=[pp.Clamped(on="edge6"), *(item for item in optional if random.random() < 0.5)],
+        hinges=hinges,
         ribs=[pp.Rib(profile, line=[(0, 3), (4, 3), (4, 0)])] * random.integers(2),
     )
 
@@ -51,7 +59,7 @@ def resultant(point, force, moment=(0, 0)):
 @pytest.mark.parametrize("seed", range(40))
 def test_forces_and_moments_balance_to_round_off(seed):
     random = np.random.default_rng(seed)
-    model = random_model(random)
+    model = random_model(random, seed)
     at, start, end, corner = random.uniform(0.1, 2.9, (4, 2)) * [1.7, 1]
     force, per_length = random.normal(0, 1e4, (2, 3)) * [*[random.integers(2)] * 2, 1]
     moment, pz = random.normal(0, 1e4, 2), random.normal(0, 1e3)

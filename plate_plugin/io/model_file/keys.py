@@ -11,7 +11,7 @@ from plate_plugin.sections import Material
 
 FORMAT = 1
 
-_IN_ANALYSIS = ("theory", "element", "order", "tol")
+_IN_ANALYSIS = ("theory", "element", "order", "tol", "bars")
 ANALYSIS_FIELDS = [field for field in struct_info(Model).fields if field.name in _IN_ANALYSIS]
 MODEL_FIELDS = {
     field.name: field

@@ -11,7 +11,7 @@ from plate_plugin.errors import InputError, blaming, suggest
 # Tables that a file may leave out. Any other missing step of a path is a slip of the pen.
 _OPTIONAL_TABLES = (
     *("analysis", "units", "mesh", "mesh.parameters"),
-    *("materials", "profiles", "combinations", "probes", "cuts"),
+    *("materials", "profiles", "combinations", "probes", "cuts", "strips"),
 )
 # Keys of [mesh] that exclude each other, so that setting one drops the others.
 _RIVALS = (("size", "divisions"), ("file", "rectangle", "outline"))

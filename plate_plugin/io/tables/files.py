@@ -46,7 +46,14 @@ def write_csv(result: Result, folder: str | os.PathLike[str], stem: str) -> list
     if Path(stem).name != stem:
         raise InputError(f"stem = {stem!r} must be a file's name, with no folder")
     model = result.model
-    names = [*result.cases, *model.support_names, *model.rib_names, *model.probes, *model.cuts]
+    names = [
+        *result.cases,
+        *model.support_names,
+        *model.rib_names,
+        *model.probes,
+        *model.cuts,
+        *model.strips,
+    ]
     names += [section.name or "" for section in model.sections]
     is_ascii = all(name.isascii() for name in names)
     paths = []

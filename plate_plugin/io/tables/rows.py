@@ -55,6 +55,8 @@ def result_tables(result: Result) -> list[ResultTable]:
         "Node reactions": by_case(lambda case: _node_reactions(result, case, numbers.of_node)),
         "Wall reactions": by_case(_wall_reactions),
         "Probes": by_case(lambda case: _probes(result, case)),
+        "Columns": by_case(lambda case: ({"column": n, **own} for n, own in case.columns.items())),
+        "Strips": by_case(lambda case: (_along("strip", *own) for own in case.strips.items())),
         "Ribs": by_case(lambda case: (_along("rib", *rib) for rib in case.ribs.items())),
         "Cuts": by_case(
             lambda case: ({"cut": n, "M": c.M, "V": c.V} for n, c in case.cuts.items())

@@ -40,7 +40,7 @@ def mesh_polygon(job: PolygonJob) -> RawMesh:
     lone_points = np.setdiff1d(np.arange(len(job.points)), job.lines)
     gmsh.model.mesh.embed(0, lone_points + 1, 2, surface)
 
-    fields = sizing.grading_fields(job.point_sizes, job.size)
+    fields = sizing.grading_fields(job.point_sizes, job.size, job.is_coarse)
     if job.size_field is not None:
         fields.append(sizing.sampled_field(job.size_field))
     sizing.follow(fields)

@@ -42,7 +42,7 @@ def most_squares(plan: Plan) -> float:
 
 def set_sizes(plan: Plan) -> None:
     """Cells of the plan's size, which shrink toward short lines, narrow gaps and tight curves."""
-    sizing.follow(sizing.grading_fields(plan.point_sizes, plan.size))
+    sizing.follow(sizing.grading_fields(plan.point_sizes, plan.size, plan.is_coarse))
     session.set_options(
         {
             "Mesh.MeshSizeMax": plan.size,

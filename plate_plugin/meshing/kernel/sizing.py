@@ -9,7 +9,7 @@ from plate_plugin.meshing.kernel import session
 FREE_TRIANGLES = {"Mesh.Algorithm": 6, "Mesh.RecombineAll": 0, "Mesh.SubdivisionAlgorithm": 0}
 FREE_QUADS = {"Mesh.Algorithm": 6, "Mesh.RecombineAll": 1, "Mesh.Smoothing": 5}
 # How fast cells grow with the distance from a small feature.
-GROWTH = 0.4
+GROWTH, _STEEP = 0.4, 1.0  # the second for a high-order element
 
 field = gmsh.model.mesh.field
 
@@ -43,7 +43,7 @@ def follow(fields: list[int]) -> None:
         field.setAsBackgroundMesh(least)
 
 
-def grading_fields(point_sizes: Floats, size: float) -> list[int]:
+def grading_fields(point_sizes: Floats, size: float, is_coarse: bool) -> list[int]:
     """Fields that grow from the sizes at points 1, 2, ... up to `size`; one for each halving."""
     halvings = np.floor(np.log2(size / point_sizes))
     fields = []
@@ -52,7 +52,9 @@ def grading_fields(point_sizes: Floats, size: float) -> list[int]:
         field.setNumbers(distance, "PointsList", np.flatnonzero(halvings == halving) + 1)
         least = size / 2**halving
         settings = {"SizeMin": least, "SizeMax": size, "DistMin": 0, "InField": distance}
-        for name, value in (settings | {"DistMax": (size - least) / GROWTH}).items():
+        for name, value in (
+            settings | {"DistMax": (size - least) / (_STEEP if is_coarse else GROWTH)}
+        ).items():
             field.setNumber(graded, name, value)
         fields.append(graded)
     return fields

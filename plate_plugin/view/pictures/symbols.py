@@ -22,10 +22,12 @@ SUPPORTS = {
     "clamped": Style("clamped", "#3e4c59"),
     "simple": Style("simple support", "#9aa5b1"),
     "soft": Style("soft support", "#b8c2a8"),
-    "custom": Style("held freedoms", "#8d7b68"),
+    "custom": Style("held dofs", "#8d7b68"),
     "symmetry": Style("symmetry", "#9b7fd1"),
     "spring": Style("spring", "#e0a526"),
     "foundation": Style("foundation", "#c9a876"),
+    "column": Style("column", INK),
+    "wall": Style("wall", "#52606d"),
     "rib": Style("rib", "#7c4a21"),
 }
 LOADS = {
@@ -37,7 +39,11 @@ LOADS = {
     "temperature": Style("temperature", "#e8590c"),
     "displacement": Style("imposed movement", "#0b7285"),
 }
-STYLES = SUPPORTS | LOADS | {"section": Style("change of section", INK)}
+STYLES = (
+    SUPPORTS
+    | LOADS
+    | {"section": Style("change of section", INK), "hinge": Style("hinge", "#c2255c")}
+)
 
 
 def _stations(mark: Mark, spacing: float) -> tuple[Floats, Floats]:

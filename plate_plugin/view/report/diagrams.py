@@ -25,6 +25,7 @@ def diagrams_chapter(cases: Sequence[CaseResult], units: Units) -> Iterator[str]
     force, span = units.force, units.length
     moment = f"{force}{span}"
     kinds: list[tuple[str, dict[str, str], list[Mapping[str, Diagram]]]] = [
+        ("Strip", {"M": moment, "V": force, "N": force}, [case.strips for case in cases]),
         ("Rib", {"N": force, "V": force, "M": moment, "T": moment}, [case.ribs for case in cases]),
         (
             "Cut",
@@ -51,11 +52,14 @@ def diagrams_chapter(cases: Sequence[CaseResult], units: Units) -> Iterator[str]
             yield block("div", charts, "figures pairs" if len(labels) > 1 else "")
         if len(names) > _MOST_CHARTS:
             yield text("p", f"and {len(names) - _MOST_CHARTS} more, which --csv gives", "note")
-        if names and kind != "Rib":
+        if names:
             yield text("p", _NOTES[kind], "note")
 
 
 _NOTES = {
+    "Strip": "Totals across the width, ribs included. M is about their common centroid.",
+    "Rib": "The rib alone, with M about its own centroid. To design it together with the slab "
+    "as a T-beam, use a strip.",
     "Cut": "The plate's own share, per length. The totals in the tables include the ribs.",
     "Wall": "The reaction per length. A spike at a corner or an end is a concentrated force, "
     "spread over one cell.",

@@ -65,7 +65,7 @@ class _Wording:
     def row(self, name: str, item: Spec) -> list[str]:
         places = [(key, getattr(item, key, None)) for key in _PLACES]
         place = "".join(f"{key} {self.of(value)}" for key, value in places if value is not None)
-        kind = tag_of(item) or "rib"
+        kind = tag_of(item) or type(item).__name__.lower()
         return [name, kind, place or "whole plate", self.keys(item, "name", "case", *_PLACES)]
 
 
@@ -76,6 +76,7 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
     for kind, labels, items in (
         ("section", names, model.sections),
         ("rib", model.rib_names, model.ribs),
+        ("hinge", [str(n + 1) for n in range(len(model.hinges))], model.hinges),
         ("support", model.support_names, model.supports),
     ):
         rows = [words.row(name, item) for name, item in zip(labels, items, strict=True)]

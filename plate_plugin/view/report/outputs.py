@@ -22,6 +22,7 @@ from plate_plugin.view.summary import (
     Table,
     balance_table,
     case_tables,
+    columns_table,
     envelope_table,
     shapes_table,
 )
@@ -65,18 +66,31 @@ def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iter
     yield text(
         "p", f"The least and greatest of {', '.join(envelope.names)}, with the one that governs."
     )
-    ribs = {
-        name: {key: bounds.overall() for key, bounds in forces.items()}
-        for name, forces in envelope.ribs.items()
-    }
+    ribs, strips = (
+        {name: {key: b.overall() for key, b in own.items()} for name, own in diagrams.items()}
+        for diagrams in (envelope.ribs, envelope.strips)
+    )
     yield tables(
         envelope_table(envelope, marker.model.units),
         _bounds_table("reaction", envelope.reactions, envelope.errors["reactions"], ["fz"]),
         _bounds_table("cut", envelope.cuts, envelope.errors["cuts"], "MV"),
-        _bounds_table("rib", ribs, envelope.errors["ribs"], "NVMT"),
+        _bounds_table("strip", strips, envelope.errors["strips"], "MVN"),
+        _bounds_table("rib alone", ribs, envelope.errors["ribs"], "NVMT"),
         _bounds_table("probe", envelope.probes, envelope.errors["probes"], ["w", *_MOMENTS]),
     )
     yield plans(envelope, _ENVELOPE_FIELDS, canvas, marker)
+
+
+def columns_chapter(envelope: Envelope) -> Iterator[str]:
+    if envelope.columns:
+        yield tables(columns_table(envelope))
+        yield text(
+            "p",
+            "fz, mx and my are what the column exerts on the plate. M is the mean moment per "
+            "length at a face, named by the column's own axes. Each row holds the values that go "
+            "together in the case that gives the greatest force, or the greatest moment.",
+            "note",
+        )
 
 
 def case_summary(case: CaseResult) -> Iterator[str]:
@@ -111,7 +125,10 @@ def _columns_table(case: CaseResult) -> Table:
     rows = [
         [name, position(points[node].round(9)), number(force, abs(found.nodal[:, 2]).max())]
         for name, found in case.reactions.items()
-        if found.along is None and len(found.nodes) > 1 and not found.columns
+        if found.along is None
+        and len(found.nodes) > 1
+        and not found.columns
+        and name not in case.columns
         for node, force in zip(found.nodes, found.nodal[:, 2], strict=True)
     ]
     return Table(["point reaction", "at", "fz"], rows)

@@ -64,6 +64,7 @@ def _chapters(result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     count = len(envelope.cases)
     if count > 1:
         yield "Envelope", outputs.envelope_chapter(envelope, canvas, marker)
+    yield "Columns", outputs.columns_chapter(envelope)
     yield "Forces along lines", diagrams_chapter(envelope.cases, model.units)
     for name in dict.fromkeys([*envelope.names, *result.cases]):
         heading = f"{'Combination' if name in model.combinations else 'Case'} {name}"

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from plate_plugin.arrays import Floats, length
+from plate_plugin.arrays import Floats, length, turned_left, unit
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.surface import Canvas
 from plate_plugin.view.pictures.plan import (
@@ -40,12 +40,19 @@ def model_sketch(marker: Marker, canvas: Canvas) -> Figure:
         draw_lines(axes, segments, color=_CUT, linewidth=1.2, linestyle="--", zorder=5)
         if len(model.cuts) <= _MOST_NAMES:
             tag(axes, f"cut {name}", np.array([0.8, 0.2]) @ segments[0], canvas, marker="")
+    for name, strip in model.strips.items():
+        legs = np.stack([strip.line[:-1], strip.line[1:]], axis=1)
+        across = turned_left(unit(np.diff(legs, axis=1))) * strip.width / 2
+        borders = np.vstack([legs + across, legs - across])
+        draw_lines(axes, borders, color=_CUT, linewidth=0.8, linestyle=":", zorder=5)
+        if len(model.strips) <= _MOST_NAMES:
+            tag(axes, f"strip {name}", np.array([0.8, 0.2]) @ borders[0], canvas, marker="")
     if len(model.probes) <= _MOST_NAMES:
         for name, point in model.probes.items():
             tag(axes, f"probe {name}", np.array(point), canvas)
-    unit = f" [{literal(model.units.length)}]" if model.units.length else ""
-    axes.set_xlabel(f"x{unit}", size=8, color=INK)
-    axes.set_ylabel(f"y{unit}", size=8, color=INK)
+    label = f" [{literal(model.units.length)}]" if model.units.length else ""
+    axes.set_xlabel(f"x{label}", size=8, color=INK)
+    axes.set_ylabel(f"y{label}", size=8, color=INK)
     _add_legend(axes, legend)
     return figure
 

@@ -1,0 +1,164 @@
+"""Columns and walls with a size, located on the mesh.
+
+Each footprint pushes with a pressure that is linear over it. What that works on is the plane
+that best fits w there: its height at the support's axis, and its two slopes,
+
+    (w₀, dw/dξ, dw/dη) = (∫ φ φᵀ dA)⁻¹ ∫ φ w dA,    φ = (1, ξ, η).
+
+Those go to the springs, so the support adds no stiffness to the plate above it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats, Ints, cross, length, unit
+from plate_plugin.errors import InputError, blaming, position
+from plate_plugin.fem.constraints import NO_ENTITY, ConstraintRows
+from plate_plugin.mesh.clip import Cover, clip_polygon
+from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.model.footprints import Footprints, drawn, of_columns, of_wall
+from plate_plugin.model.model import Model, labelled
+from plate_plugin.model.supports import Column, Wall
+from plate_plugin.problem.places import Finder, Quadrature
+from plate_plugin.problem.plate import Plate
+from plate_plugin.sections.law import mean_rigidity
+
+_LEAST_ON_PLATE = 0.2  # of a footprint; a quarter is left of one that is centred on a corner
+# A rigid wall's spring under each piece, over D / thickness². As constraints, its pieces would all
+# be eliminated together. It yields by under a millionth of what the plate does.
+_RIGID_WALL = 1e5
+
+
+class Placement(NamedTuple):
+    owner: int
+    label: str
+    support: Column | Wall
+    footprints: Footprints
+
+
+@dataclass(frozen=True, eq=False)
+class Bearings:
+    """`matrix` has three rows for each footprint, and `stiffnesses` a spring for each row."""
+
+    placements: list[Placement]
+    matrix: sparse.csr_array
+    stiffnesses: Floats  # infinite for a rigid one
+
+    @property
+    def owners(self) -> Ints:
+        """The support of each row."""
+        counts = [3 * len(own.footprints.centres) for own in self.placements]
+        return np.array([own.owner for own in self.placements], dtype=int).repeat(counts)
+
+    @property
+    def centres(self) -> Floats:
+        return np.vstack([np.empty((0, 2)), *(own.footprints.centres for own in self.placements)])
+
+    @property
+    def rigid(self) -> Ints:
+        return np.flatnonzero(np.isinf(self.stiffnesses))
+
+    @property
+    def elastic(self) -> Ints:
+        return np.flatnonzero(np.isfinite(self.stiffnesses) & (self.stiffnesses > 0))
+
+    def constraints(self) -> ConstraintRows:
+        return ConstraintRows(self.matrix[self.rigid], np.full(len(self.rigid), NO_ENTITY))
+
+
+def placements(model: Model, mesh: PlateMesh) -> Iterator[Placement]:
+    """On the user's mesh, so that no refinement moves a footprint."""
+    finder = Finder(mesh)
+    for owner, (label, support) in enumerate(labelled("support", model.supports)):
+        if not isinstance(support, Column | Wall):
+            continue
+        with blaming(label):
+            footprints = drawn(support) or _on_groups(support, finder)
+        yield Placement(owner, label, support, footprints)
+
+
+def _on_groups(support: Column | Wall, finder: Finder) -> Footprints:
+    if isinstance(support, Wall):
+        return of_wall(support, _legs(finder.mesh, finder.node_pairs(support).place))
+    assert support.on is not None
+    return of_columns(support, finder.points(support.on))
+
+
+def bearings(plate: Plate) -> Bearings:
+    placed = list(placements(plate.model, plate.cells.base))
+    if not placed:
+        return Bearings([], sparse.csr_array((0, plate.space.size)), np.empty(0))
+    footprint, (cells, points, weights) = _rule(plate, placed)
+    centres, axes = (np.concatenate([own.footprints[k] for own in placed]) for k in (0, 1))
+    local = axes[footprint] @ (points - centres[footprint])[..., None]
+    shapes = np.insert(local[..., 0], 0, 1, axis=1)
+    grams = np.zeros((len(centres), 3, 3))
+    np.add.at(grams, footprint, weights[:, None, None] * shapes[:, :, None] * shapes[:, None])
+    factors = weights[:, None] * (np.linalg.inv(grams)[footprint] @ shapes[..., None])[..., 0]
+    where = (3 * footprint[:, None] + np.arange(3)).ravel(), np.arange(len(cells)).repeat(3)
+    fitting = sparse.csr_array((factors.ravel(), where), (3 * len(centres), len(cells)))
+    matrix = fitting @ plate.space.rows("deflection", cells, points, np.ones((len(cells), 1)))
+    rigidity = max(mean_rigidity(law.neutral_bending) for law in plate.laws)
+    springs = np.concatenate([_springs(own, rigidity) for own in placed], axis=None)
+    return Bearings(placed, sparse.csr_array(matrix), springs)
+
+
+def _springs(placement: Placement, rigidity: float) -> Floats:
+    """Against w₀, dw/dξ and dw/dη: (footprint, 3)."""
+    support, corners = placement.support, placement.footprints.corners
+    if isinstance(support, Column):
+        kz, krx, kry = support.springs
+        return np.tile([kz, kry, krx], (len(corners), 1))
+    (kz, kr), lengths = support.springs, length(corners[:, 1] - corners[:, 0])
+    kz = kz if np.isfinite(kz) else _RIGID_WALL * rigidity / support.thickness**3
+    return np.column_stack([kz * lengths, kz * lengths**3 / 12, kr * lengths])
+
+
+def _legs(mesh: PlateMesh, pairs: Ints) -> Floats:
+    """Edges joined into straight legs (leg, 2, 2)."""
+    along = unit(np.diff(mesh.points[pairs], axis=1)[:, 0])
+    goes_on = (pairs[1:, 0] == pairs[:-1, 1]) & (length(along[1:] - along[:-1]) < 1e-6)
+    ends = pairs[np.append(True, ~goes_on), 0], pairs[np.append(~goes_on, True), 1]
+    found: Floats = mesh.points[np.column_stack(ends)]
+    return found
+
+
+def _rule(plate: Plate, placed: list[Placement]) -> tuple[Ints, Quadrature]:
+    """A rule over all the footprints, and the footprint of each of its points."""
+    mesh, finder, degree = plate.mesh, Finder(plate.mesh), plate.space.element.order + 1
+    outlines = [own.footprints.corners for own in placed]
+    # The last corner of a polygon with fewer is repeated.
+    corners = np.arange(max(own.shape[1] for own in outlines))
+    polygons = np.concatenate([own.take(corners, axis=1, mode="clip") for own in outlines])
+    labels = [own.label for own in placed for _ in own.footprints.centres]
+    sides = np.roll(polygons, -1, axis=1) - polygons
+    areas = cross(polygons - polygons[:, :1], sides).sum(axis=1) / 2
+
+    # The mesh follows most footprints, whose cells are then found for all at once.
+    middles = polygons.mean(axis=1)
+    reach = length(polygons - middles[:, None]).max(axis=1)
+    footprint, cells = mesh.cell_tree.near(middles, middles, reach)
+    offsets = mesh.corners[cells, :3, None] - polygons[footprint, None]
+    is_inside = np.all(
+        cross(sides[footprint, None], offsets) > -1e-8 * areas[footprint, None, None], (1, 2)
+    )
+    is_inside &= ~mesh.is_curved[cells]
+    covered = np.bincount(footprint, mesh.areas[cells] * is_inside, len(areas))
+    is_followed = covered > (1 - 1e-7) * areas
+    is_inside &= is_followed[footprint]
+    whole = Cover(cells[is_inside], cells[:0], np.empty((0, 3, 2)))
+    rules = [finder.area_rule(whole, degree, with_whole=True)]
+    owners = [footprint[is_inside].repeat(len(rules[0].cells) // max(is_inside.sum(), 1))]
+    for index in np.flatnonzero(~is_followed):
+        rules.append(finder.area_rule(clip_polygon(mesh, polygons[index]), degree, with_whole=True))
+        owners.append(np.full(len(rules[-1].cells), index))
+        if rules[-1].weights.sum() < _LEAST_ON_PLATE * areas[index]:
+            raise InputError(
+                f"{labels[index]}: its footprint at {position(middles[index])} is mostly off the "
+                "plate; move it, or give only the part that bears"
+            )
+    return np.concatenate(owners), Quadrature(*map(np.concatenate, zip(*rules, strict=True)))
