@@ -12,7 +12,7 @@ from plate_plugin.diagnostics.of_model import RebuiltCurves, StraightenedSides
 from plate_plugin.diagnostics.of_results import LowOrder, NoErrors
 from plate_plugin.errors import InputError, as_point
 from plate_plugin.mesh.curves import Curves, curves_through
-from plate_plugin.mesh.imprint import imprinted
+from plate_plugin.mesh.imprint import imprinted, readied
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.rebuilt_curves import rebuilt_bulges
@@ -123,14 +123,17 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
     is_drawn = has_geometry(model.mesh)
     mesh, remarks = _with_rebuilt_curves(model, mesh, is_drawn)
     cells = unfolded(Subdivision.whole(mesh).triangulated())
-    if is_drawn:
-        followed = imprinted(cells, *model.guides.arrays())
+    (points, legs), (of_loads, soft) = model.guides.arrays(), model.load_guides.arrays()
+    soft = np.concatenate([soft, *(own.footprints.legs for own in placements(model, mesh))])
+    is_free = is_drawn and mesh.is_triangle.all() and not getattr(model.mesh, "divisions", None)
+    if is_free:
+        guides = np.vstack([points, of_loads]), np.concatenate([legs, soft])
+        cells = Subdivision.whole(readied(cells.mesh, *guides))
+    if is_drawn and (followed := imprinted(cells, points, legs, exactly=True)) is not cells:
         # Supports need nodes of the mesh that results are given on.
-        cells = cells if followed is cells else Subdivision.whole(followed.mesh)
+        cells = Subdivision.whole(followed.mesh)
     if is_drawn or not model.order:
-        cells = imprinted(cells, *model.load_guides.arrays())
-        if legs := [own.footprints.legs for own in placements(model, cells.base)]:
-            cells = imprinted(cells, np.empty((0, 2)), np.concatenate(legs))
+        cells = imprinted(cells, of_loads, soft, exactly=False)
     return Discretisation(cells, "hp", model.order, remarks)
 
 

@@ -1,5 +1,7 @@
 """Points and straight lines cut into a mesh of triangles, to give it nodes and edges on them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, cross, dot, length
@@ -7,26 +9,58 @@ from plate_plugin.mesh.curves import in_triangles
 from plate_plugin.mesh.locate import locate, nearest_nodes
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.refinement import halved
+from plate_plugin.mesh.snapping import snapped
 from plate_plugin.mesh.subdivision import Subdivision
 
 # A point this near to a side, in barycentric terms, is joined to the nearest spot on it first.
 # That leaves slender triangles, which are harmless, and no flat ones, which are not.
 _NEAR_A_SIDE = 0.12
+_SLIVER = 0.005  # the width of a cell over its length
 _ROOM, _LEAST_GAP = 2.5, 1e-3  # a cell over the gap, and the gap over the span
 
 
-def imprinted(cells: Subdivision, points: Floats, legs: Floats) -> Subdivision:
+_Slack = Callable[[PlateMesh], Floats]  # how far from each node is as good as on it
+
+
+def readied(mesh: PlateMesh, points: Floats, legs: Floats) -> PlateMesh:
+    """A mesh of triangles with room for these guides, and with its free nodes moved to them."""
+    points, legs = _tidy(mesh, points, legs)
+    return snapped(_with_room(Subdivision.whole(mesh), points).mesh, points, legs)
+
+
+def imprinted(cells: Subdivision, points: Floats, legs: Floats, *, exactly: bool) -> Subdivision:
     """With nodes at `points` (k, 2) and edges along `legs` (j, 2, 2), where they lie on the plate.
 
     What misses a node or an edge by no more than a typed coordinate may is taken to be on it.
+    Unless it is wanted `exactly`, so is what would cut off a sliver.
     """
-    points = np.unique(np.vstack([points, *legs.swapaxes(0, 1)]), axis=0)
-    cells = _with_nodes(_with_room(cells, points), points)
-    legs = legs[length(legs[:, 1] - legs[:, 0]) > 0]
+    points, legs = _tidy(cells.mesh, points, legs)
+    return _cut(_with_room(cells, points), points, legs, _exact if exactly else _rough)
+
+
+def _exact(mesh: PlateMesh) -> Floats:
+    return mesh.node_slack
+
+
+def _rough(mesh: PlateMesh) -> Floats:
+    longest = np.zeros(len(mesh.points))
+    np.maximum.at(longest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
+    return np.maximum(_SLIVER * longest, mesh.slack)
+
+
+def _tidy(mesh: PlateMesh, points: Floats, legs: Floats) -> tuple[Floats, Floats]:
+    """The points with the legs' ends, and the legs that have a length."""
+    points = np.vstack([points, *legs.swapaxes(0, 1)])
+    points = points[np.unique(np.rint(points / mesh.slack * 10), axis=0, return_index=True)[1]]
+    return points, legs[length(legs[:, 1] - legs[:, 0]) > 0]
+
+
+def _cut(cells: Subdivision, points: Floats, legs: Floats, slack_of: _Slack) -> Subdivision:
+    cells = _with_nodes(cells, points, slack_of)
     priorities = np.random.default_rng(0).permutation(len(legs))
     while len(legs):
         mesh = cells.mesh
-        leg, edges, fractions = _crossings(mesh, legs)
+        leg, edges, fractions = _crossings(mesh, legs, slack_of(mesh))
         # Legs that share no cell are cut together.
         beside = mesh.edge_cells[edges]
         first = np.full(len(mesh.cells) + 1, len(priorities) and priorities.max() + 1)
@@ -59,12 +93,12 @@ def _with_room(cells: Subdivision, points: Floats) -> Subdivision:
         cells = halved(cells, np.bincount(large, minlength=len(mesh.cells)))
 
 
-def _with_nodes(cells: Subdivision, points: Floats) -> Subdivision:
+def _with_nodes(cells: Subdivision, points: Floats, slack_of: _Slack) -> Subdivision:
     has_foot = np.zeros(len(points), dtype=bool)
     while len(points):
         mesh = cells.mesh
-        found = locate(mesh, points)
-        gaps = length(mesh.corners[found] - points[:, None]) - mesh.node_slack[mesh.cells[found]]
+        found, slack = locate(mesh, points), slack_of(mesh)
+        gaps = length(mesh.corners[found] - points[:, None]) - slack[mesh.cells[found]]
         stays = (found >= 0) & (gaps.min(axis=1) > 0)
         points, found, has_foot = points[stays], found[stays], has_foot[stays]
         if not len(points):
@@ -75,7 +109,7 @@ def _with_nodes(cells: Subdivision, points: Floats) -> Subdivision:
         heights = np.roll(shares, 1, axis=1) * 2 * mesh.areas[found, None] / lengths
         side, every = heights.argmin(axis=1), np.arange(len(points))
         edges = mesh.cell_edges[found, side]
-        is_on = heights[every, side] <= mesh.node_slack[mesh.edges[edges]].min(axis=1)
+        is_on = heights[every, side] <= slack[mesh.edges[edges]].min(axis=1)
         fractions = _feet(mesh, edges, points)
         is_near = (np.roll(shares, 1, axis=1)[every, side] < _NEAR_A_SIDE) & ~has_foot
         is_near &= (
@@ -116,7 +150,7 @@ def _feet(mesh: PlateMesh, edges: Ints, points: Floats) -> Floats:
     return fractions
 
 
-def _crossings(mesh: PlateMesh, legs: Floats) -> tuple[Ints, Ints, Floats]:
+def _crossings(mesh: PlateMesh, legs: Floats, slack: Floats) -> tuple[Ints, Ints, Floats]:
     """The legs and the edges that cross, and the fraction along the edge."""
     leg, cells = mesh.cell_tree.near(legs[:, 0], legs[:, 1], mesh.slack)
     keys = np.unique(leg[:, None] * len(mesh.edges) + mesh.cell_edges[cells, :3])
@@ -124,7 +158,7 @@ def _crossings(mesh: PlateMesh, legs: Floats) -> tuple[Ints, Ints, Floats]:
     origin, sizes = legs[leg, :1], length(legs[leg, 1] - legs[leg, 0])
     along, pairs = (legs[leg, 1:] - origin) / sizes[:, None, None], mesh.edges[edges]
     offsets = cross(along, mesh.points[pairs] - origin)
-    crosses = (offsets.prod(axis=1) < 0) & np.all(np.abs(offsets) > mesh.node_slack[pairs], axis=1)
+    crosses = (offsets.prod(axis=1) < 0) & np.all(np.abs(offsets) > slack[pairs], axis=1)
     leg, edges, pairs, origin, along, sizes, offsets = (
         array[crosses] for array in (leg, edges, pairs, origin, along, sizes, offsets)
     )

@@ -1,0 +1,51 @@
+"""Free nodes moved onto points and lines nearby, so that cutting along those leaves no slivers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats, length
+from plate_plugin.mesh.locate import best_candidates, foot_on_segments
+from plate_plugin.mesh.plate_mesh import PlateMesh
+
+_TO_A_POINT, _TO_A_LINE = 0.45, 0.3  # the farthest move, over the node's shortest edge
+_LEAST_LEFT = 0.25  # of a cell's area
+
+
+def snapped(mesh: PlateMesh, points: Floats, legs: Floats) -> PlateMesh:
+    """For points (k, 2) and legs (j, 2, 2). Points come first."""
+    shortest = np.full(len(mesh.points), np.inf)
+    np.minimum.at(shortest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
+    moved, is_free = mesh.points.copy(), _is_free(mesh)
+    if len(legs):
+        leg, cells = mesh.cell_tree.near(legs[:, 0], legs[:, 1], mesh.slack)
+        leg, nodes = leg.repeat(4), mesh.cells[cells].ravel()
+        fractions, gaps = foot_on_segments(mesh.points[nodes], legs[leg, 0], legs[leg, 1])
+        feet = legs[leg, 0] + fractions[:, None] * (legs[leg, 1] - legs[leg, 0])
+        chosen = np.flatnonzero(is_free[nodes] & (gaps < _TO_A_LINE * shortest[nodes]))
+        chosen = chosen[np.argsort(-gaps[chosen], kind="stable")]
+        moved[nodes[chosen]] = feet[chosen]
+    point, cells = mesh.cell_tree.near(points, points, mesh.slack)
+    point, nodes = point.repeat(4), mesh.cells[cells].ravel()
+    nearest = best_candidates(len(points), point, nodes, length(mesh.points[nodes] - points[point]))
+    is_near = length(mesh.points[nearest] - points) < _TO_A_POINT * shortest[nearest]
+    is_near &= (nearest >= 0) & is_free[nearest]
+    moved[nearest[is_near]] = points[is_near]
+    while (is_flat := replace(mesh, points=moved).areas < _LEAST_LEFT * mesh.areas).any():
+        moved = moved.copy()
+        moved[mesh.cells[is_flat]] = mesh.points[mesh.cells[is_flat]]
+    return replace(mesh, points=moved)
+
+
+def _is_free(mesh: PlateMesh) -> Bools:
+    """The nodes that lie on nothing that was drawn."""
+    is_fixed = (mesh.edge_cells[:, 1] < 0) | (mesh.curve_of_edge >= 0)
+    is_free = np.ones(len(mesh.points), dtype=bool)
+    for group in mesh.groups:
+        if group.dim == 2:
+            left, right = np.isin(mesh.edge_cells, group.members).T
+            is_fixed |= left != right
+        else:
+            is_free[group.members] = False
+    is_free[mesh.edges[is_fixed]] = False
+    return is_free
