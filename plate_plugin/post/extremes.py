@@ -1,7 +1,7 @@
 """The least and greatest value of each field, wherever in a cell they lie."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from plate_plugin.fem.reference import SQUARE
 from plate_plugin.post.fields import SHEAR_FIELDS
 from plate_plugin.post.response import Response
 from plate_plugin.sections import DISCRETE_FIELDS
+from plate_plugin.sections.failure import RESERVE, reserve
 from plate_plugin.spec import Point
 
 _STEPS = np.linspace(-1, 1, 5)
@@ -88,6 +89,15 @@ def find_extremes(response: Response, is_stressed: Callable[[], bool]) -> dict[s
     for name in dict.fromkeys(name for name, _ in peaks):
         (low, low_at, below), (high, high_at, above) = peak(name, -1), peak(name, 1)
         extremes[name] = Extreme(low, high, low_at, high_at, below, above)
+    if RESERVE in extremes:
+        # A singular point is known by what grows there, which is the ratio.
+        worst = max((e for n, e in extremes.items() if n.endswith("_ratio")), key=lambda e: e.max)
+        extremes[RESERVE] = replace(
+            extremes[RESERVE],
+            min=float(reserve(worst.max)),
+            min_at=worst.max_at,
+            min_singularity=worst.max_singularity,
+        )
     return extremes
 
 

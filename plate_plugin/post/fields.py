@@ -20,11 +20,17 @@ from plate_plugin.sections.law import (
     SectionLaw,
     mean_rigidity,
 )
+from plate_plugin.sections.layered import FACES, PLY_SHEARS, PLY_STRAINS, PLY_STRESSES
 
 BENDING_FIELDS = ("w", "Mx", "My", "Mxy", "Qx", "Qy")  # every plate has these
 MOTION_FIELDS = ("w", "rx", "ry", "u", "v", "face_u", "face_v", "contact_pressure")
 SMOOTH_FIELDS = ("w", "u", "v", "contact_pressure")  # which no derivative enters
-SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz")
+_PLY_STRAINS, _PLY_STRESSES, _PLY_SHEARS = (
+    tuple(f"ply_{name}_{face}" for name in names for face in FACES)
+    for names in (PLY_STRAINS, PLY_STRESSES, PLY_SHEARS)
+)
+PLY_FIELDS = (*_PLY_STRAINS, *_PLY_STRESSES, *_PLY_SHEARS)
+SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz", "transverse_shear_ratio", *_PLY_SHEARS)
 _KINDRED = (
     ("u", "v"),
     ("rx", "ry"),
@@ -36,6 +42,7 @@ _KINDRED = (
     ("face_mx", "face_my", "face_mxy"),
     ("core_txz", "core_tyz"),
     ("sx_top", "sy_top", "txy_top", "sx_bottom", "sy_bottom", "txy_bottom", "von_mises"),
+    *(_PLY_STRAINS, _PLY_STRESSES, _PLY_SHEARS),
 )
 
 # The element's own shear strain takes over from equilibrium as 12 D / (S h²) passes this.
@@ -125,6 +132,7 @@ class SectionPoints:
             core_curvature=self.strains[:, 0, self._core],
             core_shear_force=self._core_shear_forces,
             core_tilt=self.motion[:, 5:7] if self.law.has_core else self.motion[:, 1:3],
+            gradients=self.strains[:, 1:, : CURVATURE.stop],
         )
 
     @property
@@ -173,11 +181,13 @@ def unit_peaks(peaks: Mapping[str, float], plate: Plate) -> dict[str, float]:
     That is the measure of a field which is zero all over. Pure bending has no force to measure
     by, so the moments lend theirs.
     """
-    kinds = {name: next((k for k in _KINDRED if name in k), (name,)) for name in peaks}
+    kindred = (*_KINDRED, tuple(name for name in peaks if name.endswith("_ratio")))
+    kinds = {name: next((k for k in kindred if name in k), (name,)) for name in peaks}
     largest = {kind: max(peaks.get(name, 0.0) for name in kind) for kind in kinds.values()}
     moment, span, depth = largest[kinds["Mx"]], plate.mesh.span, plate.depths.max()
     least = {"Qx": moment / span, "Nx": moment / depth, "core_txz": moment / span / depth}
     least |= {
+        _PLY_SHEARS[0]: least["core_txz"],
         "u": peaks["w"] * depth / span,
         "face_u": peaks["w"] * depth / span,
         "rx": peaks["w"] / span,

@@ -14,6 +14,7 @@ from plate_plugin.post.columns import FACES
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.fields import SHEAR_FIELDS, unit_peaks
 from plate_plugin.post.reactions import RESULTANTS
+from plate_plugin.sections.failure import RESERVE
 from plate_plugin.spec import Point
 
 _NEARLY_ZERO = 0.05  # of its kin: a field this small is judged by their peak, not its own
@@ -58,7 +59,9 @@ def misses_of(case: CaseResult, tol: float) -> Iterator[Miss]:
     scales = field_scales(case)
     for (name, at), cell in zip(case.model.probes.items(), case.probe_cells[:, None], strict=True):
         for field, error in case.errors.probes[name].items():
-            if error and error > tol * (scale := max(abs(case.probes[name][field]), scales[field])):
+            if not error:
+                continue
+            if error > tol * (scale := max(abs(case.probes[name][field]), scales[field])) > 0:
                 blamed = to_blame(case, field, cell, error)
                 yield Miss(f"{name}.{field}", case.name, error / scale, at, *blamed)
     for (field, sign), peak in case.peaks.items():
@@ -66,6 +69,7 @@ def misses_of(case: CaseResult, tol: float) -> Iterator[Miss]:
         is_magnitude = field in ("von_mises", *DESIGN_FIELDS) or field.endswith("_ratio")
         # Beside a singular point a shear force tells little but how far the place is from it.
         is_idle = (is_magnitude and sign < 0) or (field in SHEAR_FIELDS and peak.beyond)
+        is_idle = is_idle or field == RESERVE  # the ratios stand for it
         scale = max(abs(peak.value), scales[field])
         if peak.error > tol * scale > 0 and not is_idle:
             cells = np.flatnonzero(peak.reach > 0.7 * tol * scale)

@@ -12,6 +12,7 @@ from plate_plugin.post.direct import Spots, spots
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.fields import unit_peaks
 from plate_plugin.post.survey import Survey
+from plate_plugin.sections.failure import RESERVE, reserve
 from plate_plugin.spec import Point
 
 _STEPS = np.array([0.0, -1.0, 1.0, -0.5, 0.5])
@@ -55,7 +56,20 @@ def find_peaks(survey: Survey) -> dict[tuple[str, int], Peak]:
     for zoom, count in enumerate(_SEEDS):
         seeds = search.closer(seeds.best(count), step / 3**zoom)
     bounds = np.max([part.bounds for part in parts], axis=0)
-    return search.peaks(seeds.best(1), parts[0].inside, bounds)
+    peaks = search.peaks(seeds.best(1), parts[0].inside, bounds)
+    return peaks | ({(RESERVE, -1): _least_reserve(peaks)} if (RESERVE, -1) in peaks else {})
+
+
+def _least_reserve(peaks: dict[tuple[str, int], Peak]) -> Peak:
+    """From the greatest ratio, since the search knows a singular point by what grows there."""
+    ratios = [peak for (name, sign), peak in peaks.items() if name.endswith("_ratio") and sign > 0]
+    worst = max(ratios, key=lambda peak: peak.value)
+    value = float(reserve(worst.value))
+    past = [peak.beyond for peak in ratios if peak.beyond and peak.beyond[0] > worst.value]
+    beyond = max(past, key=lambda found: found[0], default=None)
+    beyond = beyond and (float(reserve(beyond[0])), *beyond[1:])
+    reach = np.max([peak.value + peak.reach for peak in ratios], axis=0) - worst.value
+    return Peak(value, worst.at, value**2 * float(reach.max()), value**2 * reach, beyond)
 
 
 def extremes_of(peaks: dict[tuple[str, int], Peak]) -> dict[str, Extreme]:

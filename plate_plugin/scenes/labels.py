@@ -36,6 +36,8 @@ def unit_of(field: str, units: Units) -> str:
     force, length = units.force, units.length
     if not (force and length) or field.endswith(("_ratio", "_ply", "_factor")):
         return ""
+    if field.startswith(("ply_e", "ply_g")):
+        return ""
     name = field.removeprefix("face_")
     if name in ("w", "u", "v"):
         return length

@@ -9,10 +9,11 @@ from plate_plugin.arrays import Floats
 from plate_plugin.sections.material import Material
 
 # An unstressed point has an endless reserve, which no table or colour scale can hold.
-LARGEST_RESERVE = 100.0
+_LARGEST_RESERVE = 100.0
+RESERVE = "reserve_factor"
 
 _BY_PLY = ("max_stress", "tsai_wu", "hashin")
-DISCRETE_FIELDS = frozenset(f"{criterion}_ply" for criterion in _BY_PLY)
+DISCRETE_FIELDS = frozenset(f"{criterion}_ply" for criterion in _BY_PLY) | {"output_ply"}
 
 
 def max_stress(stress: Floats, material: Material) -> Floats:
@@ -79,13 +80,23 @@ def in_plane_ratios(pieces: Iterable[tuple[int | None, Material, Floats]]) -> di
     return fields
 
 
+def governing_ply(ratios: Mapping[str, Floats]) -> Floats:
+    """The number (n,) of the ply with the largest of the `in_plane_ratios`."""
+    criteria = [name for name in _BY_PLY if f"{name}_ply" in ratios]
+    worst = np.argmax([ratios[f"{name}_ratio"] for name in criteria], axis=0)
+    return np.asarray(np.choose(worst, [ratios[f"{name}_ply"] for name in criteria]))
+
+
 def with_reserve(checks: Mapping[str, Floats]) -> dict[str, Floats]:
     """The checks, and the factor on the stresses at which the first of them reaches 1."""
     ratios = [values for name, values in checks.items() if name.endswith("_ratio")]
     if not ratios:
         return {}
-    worst = np.maximum(np.max(ratios, axis=0), 1 / LARGEST_RESERVE)
-    return {**checks, "reserve_factor": 1 / worst}
+    return {**checks, RESERVE: reserve(np.max(ratios, axis=0))}
+
+
+def reserve(ratio: Floats | float) -> Floats:
+    return np.asarray(1 / np.maximum(ratio, 1 / _LARGEST_RESERVE))
 
 
 def _divisor(quadratic: Floats, linear: Floats) -> Floats:

@@ -13,7 +13,7 @@ from plate_plugin.sections.layers import Layer, moments
 from plate_plugin.sections.layup import Ply, plies_of, stacked
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.state import State
-from plate_plugin.sections.transverse_shear import shear_flexibility, shear_shapes
+from plate_plugin.sections.transverse_shear import shear_flexibility, shear_stress_matrices
 
 
 class Laminate(Layered, frozen=True, tag="laminate"):
@@ -52,9 +52,10 @@ class Laminate(Layered, frozen=True, tag="laminate"):
                 f"z = {outside + self.offset:g} is outside the laminate; "
                 f"give one from {low + self.offset:g} to {high + self.offset:g}"
             )
-        R = vector_rotation(self.angle)
-        shapes = R.T @ shear_shapes(self._layers(), own) @ R
-        return np.asarray(np.einsum("...ij,nj->n...i", shapes, state.shear_force))
+        stresses = np.einsum(
+            "...ij,nj->n...i", shear_stress_matrices(self._layers(), own), self._shear_causes(state)
+        )
+        return np.asarray(stresses @ vector_rotation(self.angle))
 
     def _layers(self) -> list[Layer]:
         return stacked(self.stack)

@@ -4,14 +4,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial, reduce
 from itertools import groupby
+from typing import Annotated, Literal
 
+import msgspec
 import numpy as np
 
 from plate_plugin import dimensions as dim
 from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, shortened
 from plate_plugin.sections.axes import strain_rotation, vector_rotation
-from plate_plugin.sections.failure import in_plane_ratios, transverse_shear, with_reserve
+from plate_plugin.sections.failure import (
+    governing_ply,
+    in_plane_ratios,
+    transverse_shear,
+    with_reserve,
+)
 from plate_plugin.sections.layers import (
     Layer,
     linear_resultants,
@@ -22,23 +29,39 @@ from plate_plugin.sections.layers import (
 )
 from plate_plugin.sections.section import Section
 from plate_plugin.sections.state import Inertia, State, Stiffness
-from plate_plugin.sections.transverse_shear import shear_shapes
+from plate_plugin.sections.transverse_shear import shear_stress_matrices
 from plate_plugin.sections.wrinkling import wrinkling_ratio
 
 # A ply's shear stress is a parabola, whose peak these many heights find within 0.4 %.
 _SHEAR_HEIGHTS = 17
 
+PLY_STRAINS, PLY_STRESSES, PLY_SHEARS = ("e1", "e2", "g12"), ("s1", "s2", "t12"), ("t13", "t23")
+FACES = ("bottom", "top")
+
 
 class Layered(Section, frozen=True, kw_only=True):
-    """A stack of layers. `Rsi` and `Rse` are the thermal resistances of its two surfaces."""
+    """A stack of layers. `Rsi` and `Rse` are the thermal resistances of its two surfaces.
+
+    `output_ply` adds that ply's strains and stresses to the results; plies count from 1.
+    """
 
     Rsi: dim.Resistance | None = None
     Rse: dim.Resistance | None = None
+    output_ply: Annotated[int, msgspec.Meta(ge=1)] | Literal["governing"] | None = None
 
     def check(self) -> None:
         super().check()
         if self.Rsi is not None or self.Rse is not None:
             self.u_value()
+        layers = self._layers() if self.output_ply else []
+        if isinstance(self.output_ply, int) and self.output_ply > len(layers):
+            raise InputError(f"output_ply = {self.output_ply}, and the last ply is {len(layers)}")
+        has_strengths = any(layer.material.Xt and not layer.is_antiplane for layer in layers)
+        if self.output_ply == "governing" and not (has_strengths and layers[1:]):
+            raise InputError(
+                'output_ply = "governing" needs several plies, and strengths to compare them by; '
+                "give those, or a ply's number"
+            )
 
     def thermal_resistance(self) -> float:
         """The resistance to heat flow from face to face, without the surfaces."""
@@ -62,26 +85,38 @@ class Layered(Section, frozen=True, kw_only=True):
             stress_in(lowest)[0] @ strain_rotation(lowest.angle),
             stress_in(highest)[1] @ strain_rotation(highest.angle),
         )
-        if not any(layer.material.asks_for_checks for layer in layers):
-            return fields
-        checks = in_plane_ratios(
-            (number if layers[1:] else None, layer.material, stress_in(layer))
-            for number, layer in enumerate(layers, 1)
-            if not layer.is_antiplane
-        )
-        if sheared := [layer for layer in layers if layer.material.S13]:
-            pairs = zip(sheared, self._shear_in(state, sheared), strict=True)
-            ratios = (transverse_shear(t, layer.material).max(axis=0) for layer, t in pairs)
-            checks["transverse_shear_ratio"] = reduce(np.maximum, ratios)
-        if faces := self._faces_on_cores():
-            checks["wrinkling_ratio"] = np.max(
-                [
-                    wrinkling_ratio(resultants(face, stress_in)[0], face, core)
-                    for face, core in faces
-                ],
-                axis=0,
-            )
+        checks = self._checks(state) if any(n.material.asks_for_checks for n in layers) else {}
+        if self.output_ply == "governing":
+            fields |= self._ply_fields(state, governing_ply(checks))
+        elif self.output_ply:
+            fields |= self._ply_fields(state, np.full(len(state.strain), float(self.output_ply)))
         return fields | with_reserve(checks)
+
+    def through_thickness(self, state: State, heights: int = 3) -> dict[str, Floats]:
+        """Each ply's strains, stresses and ratios in its own axes, and its shear in the plate's.
+
+        All are shaped (n, plies, heights), from each ply's bottom to its top, with NaN for what a
+        ply does not have. `z` is above the reference surface, and `angle` from the plate's x.
+        """
+        layers, columns = self._layers(), {}
+        shape = len(state.strain), len(layers), heights
+        found = self._in_layers(state, layers, heights)
+        for index, (layer, own) in enumerate(zip(layers, found, strict=True)):
+            angle = self.angle + layer.angle
+            z = self.offset + np.linspace(layer.bottom, layer.top, heights)[:, None]
+            shear = np.stack([own[name] for name in PLY_SHEARS], axis=-1)
+            own |= dict(zip(("txz", "tyz"), (shear @ vector_rotation(angle)).T.mT, strict=True))
+            if not layer.is_antiplane:
+                stress = np.stack([own[name] for name in PLY_STRESSES], axis=-1)
+                own |= in_plane_ratios([(None, layer.material, stress[None])])
+            if layer.material.S13:
+                own["transverse_shear_ratio"] = transverse_shear(shear, layer.material)
+            place = {"ply": np.array(index + 1.0), "angle": np.array(angle), "z": z}
+            for name, values in (place | own).items():
+                if name not in columns:
+                    columns[name] = np.full(shape, np.nan)
+                columns[name][:, index] = values.T
+        return columns
 
     def ply_stresses(self, state: State) -> Floats:
         """(s1, s2, t12) in each ply's material axes: (n, plies, bottom and top, 3)."""
@@ -107,6 +142,55 @@ class Layered(Section, frozen=True, kw_only=True):
     def _layers(self) -> list[Layer]:
         """The layers from the bottom up."""
         raise NotImplementedError
+
+    def _checks(self, state: State) -> dict[str, Floats]:
+        layers, stress_in = self._layers(), self._stress_law(state)
+        checks = in_plane_ratios(
+            (number if len(layers) > 1 else None, layer.material, stress_in(layer))
+            for number, layer in enumerate(layers, 1)
+            if not layer.is_antiplane
+        )
+        if sheared := [n for n in layers if n.material.S13 and self._knows_shear_in(n)]:
+            pairs = zip(sheared, self._shear_in(state, sheared, _SHEAR_HEIGHTS), strict=True)
+            ratios = (transverse_shear(t, layer.material).max(axis=0) for layer, t in pairs)
+            checks["transverse_shear_ratio"] = reduce(np.maximum, ratios)
+        if faces := self._faces_on_cores():
+            by_face = [wrinkling_ratio(resultants(f, stress_in)[0], f, core) for f, core in faces]
+            checks["wrinkling_ratio"] = np.max(by_face, axis=0)
+        return checks
+
+    def _ply_fields(self, state: State, numbers: Floats) -> dict[str, Floats]:
+        """The values on both faces of the ply that has each point's number."""
+        layers, fields = self._layers(), {"output_ply": numbers}
+        # With no points there is no ply, and still the names are wanted.
+        chosen = np.unique(numbers).astype(int).tolist() or [1]
+        found = self._in_layers(state, [layers[number - 1] for number in chosen], len(FACES))
+        for number, own in zip(chosen, found, strict=True):
+            known = PLY_SHEARS * self._knows_shear_in(layers[number - 1])
+            for name in (*PLY_STRAINS, *PLY_STRESSES, *known):
+                for face, values in zip(FACES, own[name], strict=True):
+                    key = f"ply_{name}_{face}"
+                    fields[key] = np.where(numbers == number, values, fields.get(key, np.nan))
+        return fields
+
+    def _in_layers(
+        self, state: State, layers: list[Layer], heights: int
+    ) -> Iterator[dict[str, Floats]]:
+        """Each layer's elastic strains and its stresses (heights, n), in its material's axes."""
+        strain_at, faces = self._strain_law(state), self._own_faces()
+        for layer, shear in zip(layers, self._shear_in(state, layers, heights), strict=True):
+            ends = [
+                (strain_at(z), warming_at(z, state.temperature, faces))
+                for z in (layer.bottom, layer.top)
+            ]
+            low, high = (
+                np.hstack([layer.elastic_strain(*end), layer.material_stress(*end)]) for end in ends
+            )
+            values = np.concatenate([np.linspace(low, high, heights), shear], axis=-1)
+            yield dict(zip((*PLY_STRAINS, *PLY_STRESSES, *PLY_SHEARS), values.T.mT, strict=True))
+
+    def _knows_shear_in(self, layer: Layer) -> bool:
+        return True
 
     def _is_core(self, layer: Layer) -> bool:
         return layer.is_antiplane or layer.material.Ec is not None
@@ -137,12 +221,22 @@ class Layered(Section, frozen=True, kw_only=True):
             ]
         )
 
-    def _shear_in(self, state: State, layers: list[Layer]) -> Iterator[Floats]:
+    def _shear_in(self, state: State, layers: list[Layer], heights: int) -> Iterator[Floats]:
         """(t13, t23) (heights, n, 2) through each of these layers, in its material's axes."""
-        z = np.array([np.linspace(layer.bottom, layer.top, _SHEAR_HEIGHTS) for layer in layers])
-        force = state.shear_force @ vector_rotation(self.angle).T
-        for layer, shapes in zip(layers, shear_shapes(self._layers(), z), strict=True):
-            yield force @ (vector_rotation(layer.angle) @ shapes).mT
+        z = np.array([np.linspace(layer.bottom, layer.top, heights) for layer in layers])
+        causes = self._shear_causes(state)
+        for layer, matrices in zip(layers, shear_stress_matrices(self._layers(), z), strict=True):
+            yield causes @ (vector_rotation(layer.angle) @ matrices).mT
+
+    def _shear_causes(self, state: State) -> Floats:
+        """What `shear_stress_matrices` act on (n, 14), in the section's axes."""
+        R, T = vector_rotation(self.angle), strain_rotation(self.angle)
+        causes = np.zeros((len(state.shear_force), 14))
+        causes[:, :2] = state.shear_force @ R.T
+        if state.gradients is not None:
+            to_own = np.kron(R, np.kron([[1, self.offset], [0, 1]], T))
+            causes[:, 2:] = state.gradients.reshape(-1, 12) @ to_own.T
+        return causes
 
     def _own_shear_stiffness(self) -> Floats | None:
         raise NotImplementedError

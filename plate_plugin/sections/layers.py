@@ -46,10 +46,14 @@ class Layer:
         """Stresses (n, 3) in the material's axes, of total strains in the section's."""
         if self.is_antiplane:
             return np.zeros_like(strain)
-        elastic = strain @ strain_rotation(self.angle).T
-        if warming.any():
-            elastic = elastic - warming[:, None] * self.read(Material.expansion)
-        return elastic @ self.material.plane_stress()
+        return self.elastic_strain(strain, warming) @ self.material.plane_stress()
+
+    def elastic_strain(self, strain: Floats, warming: Floats) -> Floats:
+        """The same strains in the material's axes, less its free expansion."""
+        own = strain @ strain_rotation(self.angle).T
+        if self.is_antiplane or not warming.any():
+            return own
+        return own - warming[:, None] * self.read(Material.expansion)
 
     def stress(self, strain: Floats, warming: Floats) -> Floats:
         """The same in the section's axes."""

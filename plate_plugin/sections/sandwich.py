@@ -157,9 +157,13 @@ class Sandwich(Layered, frozen=True, tag="sandwich"):
         slip = lag @ self._arm().T
         return lambda z: self._own_strain(state, z) + np.sign(z) * slip
 
-    def _shear_in(self, state: State, layers: list[Layer]) -> Iterator[Floats]:
+    def _knows_shear_in(self, layer: Layer) -> bool:
+        return layer.is_antiplane
+
+    def _shear_in(self, state: State, layers: list[Layer], heights: int) -> Iterator[Floats]:
         own = self._core_shear_stress(state) @ vector_rotation(self.angle).T
-        return (own[None] * layer.is_antiplane for layer in layers)
+        core = np.broadcast_to(own, (heights, *own.shape))
+        return (core if layer.is_antiplane else core * np.nan for layer in layers)
 
     def _core_shear_stress(self, state: State) -> Floats:
         """From the shear force less what the faces carry by bending on their own.

@@ -48,6 +48,8 @@ class State:
     core_curvature: Floats
     core_shear_force: Floats
     core_tilt: Floats
+    # (n, x and y, 6): the derivatives of `strain` and `curvature`, where they are known.
+    gradients: Floats | None = None
 
 
 @dataclass(frozen=True)

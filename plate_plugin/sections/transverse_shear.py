@@ -1,7 +1,9 @@
 """The shear stress that equilibrium gives through a stack of layers, and its energy.
 
-Each shear force is taken as the gradient of the bending moment in its own direction, with no
-membrane force. The two directions are the stack's principal axes, so that the answer turns with it.
+`shear_stress_matrices` follows the real gradients of the strains. The stiffness cannot know those,
+so `shear_shapes` takes each shear force as the gradient of the bending moment in its own direction,
+with no membrane force. The two directions are the stack's principal axes, so that the answer turns
+with it.
 """
 
 import math
@@ -17,6 +19,7 @@ from plate_plugin.sections.layers import Layer, moments
 # Three Gauss points integrate the square of a parabola exactly.
 _POINTS = np.array([-1.0, 0.0, 1.0]) * math.sqrt(0.6)
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 9
+_TENSOR = [[0, 2], [2, 1]]  # where each component of a tensor stands among (x, y, xy)
 
 
 def shear_shapes(layers: Sequence[Layer], z: Floats) -> Floats:
@@ -25,22 +28,42 @@ def shear_shapes(layers: Sequence[Layer], z: Floats) -> Floats:
     Q = np.array([replace(layer, angle=layer.angle - angle).plane_stress() for layer in layers])
     A, B, D = moments(layers, list(Q))
     curvature = np.linalg.inv(D - B @ np.linalg.solve(A, B))  # per unit moment
-    strain = -np.linalg.solve(A, B) @ curvature
+    force = _force_below(layers, Q, z) @ np.vstack([-np.linalg.solve(A, B) @ curvature, curvature])
+    R = vector_rotation(angle)
+    # txz balances (sx, txy) of the moments (Mx, My), and tyz balances (txy, sy).
+    shapes: Floats = -force[..., _TENSOR, [[0, 1], [0, 1]]]
+    return R.T @ shapes @ R
 
+
+def shear_stress_matrices(layers: Sequence[Layer], z: Floats) -> Floats:
+    """t(z) = -∫ div σ dz, as matrices (..., 2, 14) on Q and the x and y derivatives of (ε, κ).
+
+    The layers lie about z = 0. Approximate derivatives balance neither the free top face nor Q:
+    the first error is spread evenly, and the second goes by `shear_shapes`.
+    """
+    Q = np.array([layer.plane_stress() for layer in layers])
+    A, B, D = moments(layers, list(Q))
+
+    def divergence(stiffness: Floats) -> Floats:
+        return stiffness[..., _TENSOR, :].reshape(*stiffness.shape[:-2], 2, 12)
+
+    share = (0.5 + z / (2 * layers[-1].top))[..., None, None]
+    stress = divergence(share * np.hstack([A, B]) - _force_below(layers, Q, z))
+    shapes = shear_shapes(layers, z)
+    stress -= shapes @ divergence(np.hstack([B, D]))
+    return np.asarray(np.concatenate([shapes, stress], axis=-1))
+
+
+def _force_below(layers: Sequence[Layer], Q: Floats, z: Floats) -> Floats:
+    """The matrices (..., 3, 6) from (ε, κ) to the membrane force in all that lies below z."""
     bottom, top = np.array([(layer.bottom, layer.top) for layer in layers]).T
 
     def force_in(layer: Ints, up_to: Floats) -> Floats:
-        """The membrane force (..., 3, 3) per unit moment, from a layer's bottom to a height."""
         low, high = bottom[layer][..., None, None], up_to[..., None, None]
-        return np.asarray((high - low) * Q[layer] @ (strain + (high + low) / 2 * curvature))
+        return np.asarray(np.block([(high - low) * Q[layer], (high**2 - low**2) / 2 * Q[layer]]))
 
-    whole = force_in(np.arange(len(layers)), top)
-    holder = np.searchsorted(top[:-1], z)
-    force = (whole.cumsum(axis=0) - whole)[holder] + force_in(holder, np.asarray(z))
-    R = vector_rotation(angle)
-    # txz balances (sx, txy) of the moments (Mx, My), and tyz balances (txy, sy).
-    shapes: Floats = -force[..., [[0, 2], [2, 1]], [[0, 1], [0, 1]]]
-    return R.T @ shapes @ R
+    whole, holder = force_in(np.arange(len(layers)), top), np.searchsorted(top[:-1], z)
+    return np.asarray((whole.cumsum(axis=0) - whole)[holder] + force_in(holder, np.asarray(z)))
 
 
 def shear_flexibility(layers: Sequence[Layer], moduli: Floats) -> Floats:

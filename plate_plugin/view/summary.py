@@ -22,7 +22,8 @@ from plate_plugin.spec import Point
 
 MAIN_FIELDS = (
     *BENDING_FIELDS,
-    *("Nx", "Ny", "Nxy", "von_mises", "tsai_wu_ratio", "core_txz", "core_tyz", "contact_pressure"),
+    *("Nx", "Ny", "Nxy", "von_mises", "tsai_wu_ratio", "reserve_factor"),
+    *("core_txz", "core_tyz", "contact_pressure"),
 )
 OWN_CENTROID = " about its own centroid"
 SINGULAR_MARK = "*"

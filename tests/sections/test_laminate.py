@@ -114,7 +114,7 @@ def test_stresses_over_the_tsai_wu_ratio_lie_on_its_surface(carbon, state):
 def test_the_cross_ply_governs_and_plies_without_strengths_are_named(carbon, concrete, state):
     laminate = Laminate([Ply(concrete, 1), Ply(carbon, 1), Ply(carbon, 1, 90), Ply(carbon, 1)])
     fields = laminate.stresses(state(strain=(1e-3, 0, 0)))
-    assert [fields[name] for name in DISCRETE_FIELDS] == [3, 3, 3]
+    assert [fields[name] for name in DISCRETE_FIELDS & set(fields)] == [3, 3, 3]
     assert laminate.warnings() == ["the failure ratios leave out plies with no strengths: 1"]
     assert "tsai_wu_ratio" not in stack(concrete, [0]).stresses(state())
 

@@ -9,7 +9,7 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, printable, suggest
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.envelope import Envelope
-from plate_plugin.post.fields import BENDING_FIELDS
+from plate_plugin.post.fields import BENDING_FIELDS, PLY_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.post.sheet import Sheet
@@ -106,7 +106,9 @@ def _suited(sections: Sequence[Section], known: Iterable[str]) -> list[str]:
     ]
     fields = [field for field in _MAIN_FIELDS if any(is_concrete) or field not in DESIGN_FIELDS]
     fields += [] if all(is_concrete) else _FACE_STRESSES
-    return fields + [field for field in known if field.endswith(("_ratio", "_ply"))]
+    return fields + [
+        field for field in known if field.endswith(("_ratio", "_ply")) or field in PLY_FIELDS
+    ]
 
 
 def all_views(results: Results, case: str | int | None, fields: Sequence[str] | None) -> list[View]:

@@ -11,6 +11,7 @@ from plate_plugin.arrays import Ints, ranks
 from plate_plugin.io.workbook.numbering import NumberedMesh
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.lines import Diagram
+from plate_plugin.post.plies import plies_at_probes
 from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.post.result import Result
 
@@ -57,6 +58,7 @@ def result_tables(result: Result) -> list[ResultTable]:
         "Probes": by_case(lambda case: _probes(result, case)),
         "Columns": by_case(lambda case: ({"column": n, **own} for n, own in case.columns.items())),
         "Strips": by_case(lambda case: (_along("strip", *own) for own in case.strips.items())),
+        "Plies": by_case(_plies),
         "Ribs": by_case(lambda case: (_along("rib", *rib) for rib in case.ribs.items())),
         "Cuts": by_case(
             lambda case: ({"cut": n, "M": c.M, "V": c.V} for n, c in case.cuts.items())
@@ -125,6 +127,12 @@ def _wall_reactions(case: CaseResult) -> Iterator[Block]:
 def _probes(result: Result, case: CaseResult) -> Iterator[Block]:
     for name, (x, y) in result.model.probes.items():
         yield {"probe": name, "x": x, "y": y, **case.probes[name]}
+
+
+def _plies(case: CaseResult) -> Iterator[Block]:
+    for name, columns in plies_at_probes(case, 3).items():
+        flat = {key: values.ravel() for key, values in columns.items()}
+        yield {"probe": name, **flat, "ply": flat["ply"].astype(int)}
 
 
 def _along(heading: str, name: str, diagram: Diagram) -> Block:

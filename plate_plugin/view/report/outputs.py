@@ -7,6 +7,7 @@ from plate_plugin.errors import position
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.envelope import SIDES, Bounds, Envelope
+from plate_plugin.post.fields import PLY_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.scenes.labels import measured, number
@@ -28,7 +29,11 @@ from plate_plugin.view.summary import (
 )
 
 _MOMENTS = ("Mx", "My")
-_SPECIAL = ("contact_pressure", "tsai_wu_ratio", "core_txz", "core_tyz")
+_SPECIAL = (
+    *("contact_pressure", "tsai_wu_ratio", "hashin_ratio", "transverse_shear_ratio"),
+    *("wrinkling_ratio", "core_txz", "core_tyz"),
+    *(field for field in PLY_FIELDS if not field.startswith(("ply_e", "ply_g"))),
+)
 MAIN_FIELDS = ("w", *_MOMENTS, "Mxy")
 _ALL_FIELDS = (*MAIN_FIELDS, "Qx", "Qy", "Nx", "Ny", *_SPECIAL, *DESIGN_FIELDS)
 _ENVELOPE_FIELDS = (

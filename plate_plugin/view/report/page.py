@@ -13,6 +13,7 @@ from plate_plugin.scenes.surface import canvas_of
 from plate_plugin.view.report import inputs, markup, outputs
 from plate_plugin.view.report.diagrams import diagrams_chapter
 from plate_plugin.view.report.markup import block, text
+from plate_plugin.view.report.plies import plies_chapter
 from plate_plugin.view.summary import overview
 
 _MOST_DRAWN_CASES = 4  # of more, only the envelope is drawn
@@ -66,6 +67,7 @@ def _chapters(result: Result) -> Iterator[tuple[str, Iterable[str]]]:
         yield "Envelope", outputs.envelope_chapter(envelope, canvas, marker)
     yield "Columns", outputs.columns_chapter(envelope)
     yield "Forces along lines", diagrams_chapter(envelope.cases, model.units)
+    yield "Through the thickness", plies_chapter(envelope.cases)
     for name in dict.fromkeys([*envelope.names, *result.cases]):
         heading = f"{'Combination' if name in model.combinations else 'Case'} {name}"
         heading = heading if len(result.cases) > 1 else "Results"
