@@ -11,3 +11,7 @@ def grid(n):
     ring = np.concatenate([node[0, :-1], node[:-1, -1], node[-1, :0:-1], node[:0:-1, 0]])
     points = np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)])
     return points, quads.reshape(-1, 4), np.column_stack([ring, np.roll(ring, -1)])
+
+
+def halves(quads):
+    return quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)

@@ -7,12 +7,12 @@ import numpy as np
 
 import plate_plugin as pp
 from peers import NU, THICKNESS, E
-from peers.grid import grid
+from peers.grid import grid, halves
 from plate_plugin.analyses import discretisation
 from plate_plugin.fem.factor import Factor
 
 
-def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0):
+def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0, order=None):
     """`cases` differ in their pressure's gradient; `points` adds that many loads and probes."""
     source = _source(n, mesh)
     places = np.random.default_rng(1).uniform(0.01, 0.99, (2, points, 2)).tolist()
@@ -25,7 +25,7 @@ def square(clock, n, element="bfs", mesh="rectangle", cases=1, points=0):
         loads = [pp.Pressure(1.0, gradient=(k, -k), case=f"case{k}") for k in range(cases)]
         loads += [pp.PointLoad(fz=1e-3, at=place, case="case0") for place in places[0]]
         probes = {f"probe{k}": place for k, place in enumerate(places[1])}
-        result = pp.solve(model(source, element).replace(loads=loads, probes=probes))
+        result = pp.solve(model(source, element).replace(loads=loads, probes=probes, order=order))
     with clock("moments"):
         for case in result.cases.values():
             _ = case.nodal["Mx"], case.probes
@@ -56,6 +56,9 @@ def _source(n, mesh):
     if mesh in ("quads", "triangles"):
         return pp.Outline([(0, 0), (1, 0), (1, 1), (0, 1)], size=1 / n, cells=mesh)
     points, quads, rim = grid(n)
+    if mesh == "halved grid":
+        sets = {"edges": [np.empty(0, int), np.arange(len(rim))]}
+        return meshio.Mesh(points, [("triangle", halves(quads)), ("line", rim)], cell_sets=sets)
     shifts = np.random.default_rng(0).uniform(-0.2, 0.2, (len(points), 2)) / n
     shifts[rim] = 0
     points[:, :2] += shifts * {"grid": 0, "shaken grid": 1}[mesh]

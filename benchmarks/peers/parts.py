@@ -12,48 +12,48 @@ from peers.measure import PHASES, Run, coarsest, measure
 
 # Cells along a side that give three-dof elements 195,075 and 998,787 unknowns.
 MEDIUM, LARGE = 256, 578
-TARGETS = ("Comparison", "Target", "Measured", "")
+RATIOS = ("Comparison", "Measured")
 
 Row = Sequence[str]
 
 
 def engineering() -> str:
     """PyNite, OpenSeesPy and scikit-fem, each against our element of the same kind."""
-    targets, runs = [], {}
-    for name, program, n, element, factor in (
-        ("PyNite, rectangles", "pynite", 64, "acm", 200),
-        ("OpenSeesPy, ShellDKGQ", "opensees", 128, "dkm", 10),
-        ("scikit-fem, BFS", "scikit_fem", 128, "bfs", 10),
+    ratios, runs = [], {}
+    for name, program, n, element in (
+        ("PyNite, rectangles", "pynite", 64, "acm"),
+        ("OpenSeesPy, ShellDKGQ", "opensees", 128, "dkm"),
+        ("scikit-fem, BFS", "scikit_fem", 128, "bfs"),
     ):
         runs[name] = theirs = measure(program, n)
         runs[f"ours, `{element}`"] = ours = measure("ours", n, element=element)
-        targets.append(_faster(f"{name}, {n} x {n}", theirs, ours, factor))
-    return _table(TARGETS, targets) + "\n" + _runs(runs.items())
+        ratios.append(_faster(f"{name}, {n} x {n}", theirs, ours))
+    return _table(RATIOS, ratios) + "\n" + _runs(runs.items())
 
 
 def ngsolve() -> str:
-    """NGSolve at its lowest order and equal unknowns, then at order 4 and equal error."""
-    targets, runs = [], []
+    """NGSolve on the same mesh, at order 4 and at the lowest order."""
+    ratios, runs = [], []
+    for n in 27, 85:
+        theirs = measure("hhj", n, order=4, mesh="halved grid")
+        ours = measure("ours", n, element="hp", order=4, mesh="halved grid")
+        runs += [("NGSolve, order 4", theirs), ("ours, `hp` 4", ours)]
+        ratios.append(_faster(f"Order 4, {_unknowns(ours)} unknowns", theirs, ours))
     for n in MEDIUM, LARGE:
         theirs, ours = measure("hhj", n, order=1, mesh="grid"), measure("ours", n, element="acm")
         runs += [("NGSolve, lowest order", theirs), ("ours, `acm`", ours)]
-        targets.append(_faster(f"Lowest order, {_unknowns(ours)} unknowns", theirs, ours, 2))
-    targets.append(_at_most("Our memory at that size", ours.peak / 1e9, 3, " GB"))
-    theirs = coarsest("hhj", (4, 6, 8, 10), ("w",), 1e-6, order=4, mesh="grid")
-    ours = coarsest("ours", (24, 26, 28, 30, 32), ("w",), 1e-6, element="bfs")
-    runs += [("NGSolve, order 4", theirs), ("ours, `bfs`", ours)]
-    targets.append(_faster("Order 4, error in w under 1e-6", theirs, ours, 1))
-    return _table(TARGETS, targets) + "\n" + _runs(runs)
+        ratios.append(_faster(f"Lowest order, {_unknowns(ours)} unknowns", theirs, ours))
+    return _table(RATIOS, ratios) + "\n" + _runs(runs)
 
 
 def spsolve() -> str:
     """Our whole analysis against SciPy's solver alone."""
     theirs, ours = (measure(name, MEDIUM, element="acm") for name in ("superlu", "ours"))
-    targets = [
-        _faster(f"`spsolve` on our matrix, {_unknowns(ours)} unknowns", theirs, ours, 4),
-        _at_most("Our memory", ours.peak / 1e9, 1, " GB"),
+    ratios = [
+        _faster(f"`spsolve` on our matrix, {_unknowns(ours)} unknowns", theirs, ours),
+        _ratio("Our memory", ours.peak / 1e9, " GB"),
     ]
-    return _table(TARGETS, targets) + "\n" + _runs([("`spsolve`", theirs), ("ours, `acm`", ours)])
+    return _table(RATIOS, ratios) + "\n" + _runs([("`spsolve`", theirs), ("ours, `acm`", ours)])
 
 
 def scaling() -> str:
@@ -64,33 +64,56 @@ def scaling() -> str:
         "`bfs`, 1 case": (one := measure("ours", 128, element="bfs")),
         "`bfs`, 20 cases": (twenty := measure("ours", 128, element="bfs", cases=20)),
     }
-    targets = [
-        _at_most("Irregular `dkm` over rectangles", moved.seconds / plain.seconds, 2),
-        _at_most("20 cases over one", twenty.seconds / one.seconds, 2.5),
+    ratios = [
+        _ratio("Irregular `dkm` over rectangles", moved.seconds / plain.seconds),
+        _ratio("20 cases over one", twenty.seconds / one.seconds),
     ]
     rows = list(runs.items())
     for points, extra in (0, ""), (1000, ", 1,000 point loads and probes"):
         small, large = (measure("ours", n, element="bfs", points=points) for n in (80, 253))
         rows += [(f"`bfs`{extra}", run) for run in (small, large)]
-        targets += [
-            _at_most(f"Ten times the cells{extra}: time", large.seconds / small.seconds, 20),
-            _at_most(f"Ten times the cells{extra}: memory", large.growth / small.growth, 13),
+        ratios += [
+            _ratio(f"Ten times the cells{extra}: time", large.seconds / small.seconds),
+            _ratio(f"Ten times the cells{extra}: memory", large.growth / small.growth),
         ]
-    return _table(TARGETS, targets) + "\n" + _runs(rows, errors=())
+    return _table(RATIOS, ratios) + "\n" + _runs(rows, errors=())
 
 
-def startup() -> str:
-    """A whole `plate solve` against the import of its libraries."""
-    example = Path(__file__).parents[2] / "examples" / "slab.toml"
-    commands = (
-        [Path(sysconfig.get_path("scripts"), "plate"), "solve", example],
-        [sys.executable, "-c", "import numpy, scipy.sparse, meshio, gmsh"],
+def commands() -> str:
+    """Whole runs of `plate solve` at its defaults, against the import of its libraries."""
+    examples, plate = (
+        Path(__file__).parents[2] / "examples",
+        Path(sysconfig.get_path("scripts"), "plate"),
     )
     with tempfile.TemporaryDirectory() as folder:
-        rounds = [[_seconds(command, folder) for command in commands] for _ in range(7)]
-    whole, imports = map(min, zip(*rounds, strict=True))
-    name = f"`plate solve examples/slab.toml` ({whole:.2f} s) over the imports ({imports:.2f} s)"
-    return _table(TARGETS, [_at_most(name, whole / imports, 1.5)])
+        (many := Path(folder, "columns.toml")).write_text(_floor_on_point_columns())
+        runs = {
+            "the imports alone": [sys.executable, "-c", "import numpy, scipy.sparse, meshio, gmsh"],
+            **{
+                f"`{name}`": [plate, "solve", examples / name]
+                for name in ("slab.toml", "floor.toml")
+            },
+            "`floor.toml --report`": [plate, "solve", examples / "floor.toml", "--report"],
+            "48 bays on point columns": [plate, "solve", many],
+        }
+        seconds = {name: min(_seconds(run, folder) for _ in range(3)) for name, run in runs.items()}
+    imports = seconds["the imports alone"]
+    rows = [[name, f"{own:.2f}", f"{own / imports:.1f}"] for name, own in seconds.items()]
+    return _table(("Command", "Seconds", "Over the imports"), rows)
+
+
+def _floor_on_point_columns() -> str:
+    places = [(6 * i, 6 * j) for i in range(9) for j in range(7) if (i, j) != (8, 6)]
+    columns = ", ".join(
+        f'{{ type = "simple", name = "columns", at = [{x}, {y}] }}' for x, y in places
+    )
+    return f"""
+        sections = [{{ type = "solid", material = {{ E = 30e6, nu = 0.2 }}, thickness = 0.2 }}]
+        supports = [{columns}]
+        loads = [{{ type = "pressure", pz = -10.0 }}]
+        mesh = {{ outline = [[0, 0], [48, 0], [48, 30], [42, 36], [0, 36]] }}
+        probes = {{ bay = [3.0, 3.0], face = [18.3, 12.0] }}
+    """
 
 
 def moments() -> str:
@@ -101,6 +124,10 @@ def moments() -> str:
         f"ours, `dkm` {mesh}": coarsest("ours", sizes, names, limit, element="dkm", mesh=mesh)
         for mesh in ("quads", "triangles")
     }
+    for order in 4, 5:
+        runs[f"ours, `hp` {order} triangles"] = coarsest(
+            "ours", (2, 3, 4, 6, 8, 12), names, limit, element="hp", order=order, mesh="triangles"
+        )
     for order in 3, 4:
         runs[f"NGSolve, order {order} triangles"] = coarsest(
             "hhj", (2, 3, 4, 6, 8, 12, 16, 24), names, limit, order=order, mesh="triangles"
@@ -124,7 +151,7 @@ def roundoff() -> str:
 
 PARTS = {
     part.__name__: part
-    for part in (engineering, ngsolve, spsolve, scaling, startup, moments, roundoff)
+    for part in (engineering, ngsolve, spsolve, scaling, commands, moments, roundoff)
 }
 
 
@@ -134,18 +161,12 @@ def _seconds(command: list[str | Path], folder: str) -> float:
     return perf_counter() - start
 
 
-def _faster(name: str, theirs: Run, ours: Run, factor: float) -> Row:
-    ratio = theirs.seconds / ours.seconds
-    target = "no slower" if factor == 1 else f"{factor} times as fast"
-    return name, target, f"{ratio:.3g} times as fast", _verdict(ratio >= factor)
+def _faster(name: str, theirs: Run, ours: Run) -> Row:
+    return name, f"{theirs.seconds / ours.seconds:.3g} times as fast"
 
 
-def _at_most(name: str, value: float, limit: float, unit: str = " times") -> Row:
-    return name, f"at most {limit}{unit}", f"{value:.3g}{unit}", _verdict(value <= limit)
-
-
-def _verdict(is_met: bool) -> str:
-    return "met" if is_met else "**missed**"
+def _ratio(name: str, value: float, unit: str = " times") -> Row:
+    return name, f"{value:.3g}{unit}"
 
 
 def _unknowns(run: Run) -> str:

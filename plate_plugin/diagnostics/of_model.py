@@ -97,9 +97,9 @@ class ObtuseSimpleCorner(Diagnostic):
 
     def __str__(self) -> str:
         return (
-            f"Simple edges meet in a very obtuse corner at {position(self.at)}. "
-            "Results converge slowly there, and deflections can be a tenth or more too small. "
-            'Check them with `plate converge --adaptive`; type = "soft" errs on the safe side.'
+            f"Simple edges meet in a very obtuse corner or a slight kink at {position(self.at)}. "
+            "This element converges slowly there, and deflections can be off by a fifth. "
+            'Use element = "auto", which grades the mesh and gives the error.'
         )
 
 

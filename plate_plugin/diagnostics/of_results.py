@@ -81,8 +81,32 @@ class CoarseHole(Diagnostic):
     def __str__(self) -> str:
         return (
             f"The hole or hollow curve at {position(self.at)} has under {self.edges} edges to a "
-            "circle, so the peak moment there is too low. Put Mesh.MeshSizeFromCurvature = 48; "
-            "in the .geo, or use `plate converge --adaptive`."
+            'circle, so the peak moment there is too low. Use element = "auto".'
+        )
+
+
+@dataclass(frozen=True)
+class PeakAtHole(Diagnostic):
+    field: str
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"The peak of {self.field} lies on a hole or a hollow curve, at {position(self.at)}. "
+            "This element's recovery can miss such a peak by 15 %, and by more in a laminate, "
+            'even on a fine mesh. Use element = "auto".'
+        )
+
+
+@dataclass(frozen=True)
+class LoadAcrossCells(Diagnostic):
+    at: Point
+
+    def __str__(self) -> str:
+        return (
+            f"A line load or spring crosses the cells at {position(self.at)}. Within a few cells "
+            "of it, this element's moments and shear forces are unreliable in every load case. "
+            'Use element = "auto", or make the mesh follow the line.'
         )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from plate_plugin.diagnostics.of_results import (
     FoundationPulls,
     LargeDeflection,
     LargeErrorEstimate,
+    LoadAcrossCells,
     MembraneLeftOut,
     NeglectedShear,
+    PeakAtHole,
     ProbeOnStep,
     SharedReactions,
     SingularExtremes,
@@ -27,6 +30,7 @@ from plate_plugin.mesh.locate import foot_on_segments, locate
 from plate_plugin.mesh.topology import hollow_curves
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
+from plate_plugin.post.envelope import SIDES
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.response import Response
 from plate_plugin.sections import Solid, Voided
@@ -36,7 +40,7 @@ _LARGE_DEFLECTION = 0.2  # of the thickness
 _MISSING_SHEAR = 0.05  # of the energy
 _LARGE_ESTIMATE = 0.2  # of the energy norm; smoothed moments may then be off by several per cent
 _LEFT_OUT = 0.1  # of the largest design moment
-_EDGES_ROUND_A_HOLE = 15
+_EDGES_ROUND_A_HOLE, _EDGES_OF_ANY_CURVE = 15, 2000
 _SINGULAR_REACH = 2.5  # cells
 
 
@@ -74,6 +78,30 @@ def check_theory(cases: Sequence[tuple[CaseResult, Response]]) -> Iterator[Diagn
     mesh = cases[0][0].mesh
     if len(coarse := hollow_curves(mesh, _EDGES_ROUND_A_HOLE)):
         yield CoarseHole(as_point(mesh.points[coarse[0]]), _EDGES_ROUND_A_HOLE)
+    else:
+        yield from islice(_peaks_at_holes([case for case, _ in cases]), 1)
+    for cell in np.flatnonzero(cases[0][0].jumps.is_crossed)[:1]:
+        yield LoadAcrossCells(as_point(mesh.centres[cell]))
+
+
+def _peaks_at_holes(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:
+    mesh = cases[0].mesh
+    rim = mesh.points[hollow_curves(mesh, _EDGES_OF_ANY_CURVE)]
+    for case in cases if len(rim) else ():
+        for fields in ("Mx", "My"), ("Nx", "Ny"):
+            ends = [
+                (f, case.extremes[f].regular(s))
+                for f in fields
+                if f in case.extremes
+                for s in SIDES
+            ]
+            field, (value, at) = max(
+                ends, key=lambda end: abs(end[1][0]), default=("", (0.0, (0, 0)))
+            )
+            if abs(value) > 1e-6 * case.force_scale / mesh.span and length(
+                rim - at
+            ).min() < np.sqrt(np.median(mesh.areas)):
+                yield PeakAtHole(field, at)
 
 
 def check_places(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:

@@ -12,6 +12,7 @@ from plate_plugin.mesh.turns import chain_turns, is_smooth
 from plate_plugin.problem.plate import Plate
 
 _MANY_KINKS = 6
+_SLIGHT = np.radians(1)
 _RESOLVED = 1e-4  # the size of a corner's cells, as a fraction of the span
 
 
@@ -32,6 +33,10 @@ def simple_edge_warnings(plate: Plate, is_simple: Bools, is_hard: Bools) -> Iter
     if plate.space.is_high_order:
         return
     nodes, turns, neighbours = chain_turns(mesh, mesh.edges[is_simple & is_hard])
-    corners = nodes[(turns < np.radians(55)) & ~is_smooth(turns, *neighbours)]
+    # A lone slight kink is taken for part of a curve, which is as far off the other way.
+    beside = np.zeros(len(nodes))
+    np.maximum.at(beside, neighbours[0], turns[neighbours[1]])
+    is_lone = (turns > _SLIGHT) & (beside < turns / 10)
+    corners = nodes[(turns < np.radians(55)) & (is_lone | ~is_smooth(turns, *neighbours))]
     if np.any(mesh.areas[np.isin(mesh.cells, corners).any(axis=1)] > (_RESOLVED * mesh.span) ** 2):
         yield ObtuseSimpleCorner(as_point(mesh.points[corners[0]]))

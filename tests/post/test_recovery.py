@@ -105,6 +105,7 @@ def test_shear_jumps_under_a_line_load_on_or_off_the_mesh_lines(cells, element, 
     result = pp.solve(strip(mesh=grid(6, 1, 48, 8, cells), loads=loads, element=element))
     assert result.at([x - 0.13, x + 0.13], 0.5)["Qx"] == approx([100 * (x - 6), 100 * x], abs=15)
     assert result.at(x, 0.5)["Mx"] == approx(100 * x * (x - 6), rel=5e-3)
+    assert any("crosses the cells" in warning for warning in result.warnings) == (x != 3)
 
 
 def test_the_peak_between_nodes_is_found():
@@ -158,6 +159,7 @@ def test_the_peak_at_a_round_hole_is_goodiers_or_is_warned_of(cells, edges, tmp_
     result = pp.solve(model)
     is_warned = any("edges to a circle" in warning for warning in result.warnings)
     assert is_warned == (edges == 10)
+    assert any("lies on a hole" in warning for warning in result.warnings) != is_warned
     assert result.case().extremes["Mx"].max == approx(5.6 / 3.2, rel=0.15 if is_warned else 0.03)
 
 

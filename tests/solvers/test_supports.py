@@ -204,3 +204,10 @@ def test_columns_that_share_a_name_are_also_given_one_by_one():
     shares = {column.at: column.fz / (-27 * Q) for column in reaction.columns}
     assert shares == approx({(0, 0): 0.25, (6, 0): 0.25, (3, 4.5): 0.5})
     assert reaction.at == approx((3, 1.5))
+
+
+@pytest.mark.parametrize("degrees", [5, 19, 21])
+def test_an_inward_kink_in_a_simple_edge_is_warned_of(degrees):
+    outline = [(0, 0), (6, 0), (6, 4), (3, 4 - 3 * np.tan(np.radians(degrees / 2))), (0, 4)]
+    result = pp.solve(slab(mesh=pp.Outline(outline, size=0.4)))
+    assert any("slight kink at (3, " in warning for warning in result.warnings)
