@@ -1,23 +1,32 @@
 """The analyses of vibration and of buckling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
+from msgspec.inspect import type_info
 
 from plate_plugin.analyses.adaptive import Shortfall, adapted
 from plate_plugin.analyses.discretisation import Discretisation, discretisation_of
 from plate_plugin.analyses.grading import first_mesh
 from plate_plugin.arrays import Floats
+from plate_plugin.conversion import convert
+from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.of_results import Stop
+from plate_plugin.dimensions import ForcePerLength
+from plate_plugin.errors import InputError
 from plate_plugin.model.model import Model
 from plate_plugin.post.layers import unseen_layer
 from plate_plugin.post.misses import Miss, unresolved
 from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.root_checks import check_roots
 from plate_plugin.problem.problem import Problem
 from plate_plugin.solvers.buckling import bifurcation
 from plate_plugin.solvers.modal import vibration
+from plate_plugin.solvers.prestress import least_principal
+from plate_plugin.solvers.stability import Stability
+from plate_plugin.spec import in_units
 from plate_plugin.threads import one_thread
 
 Found = TypeVar("Found", Modes, Buckling)
@@ -25,47 +34,112 @@ Found = TypeVar("Found", Modes, Buckling)
 _LUCK = 0.05  # of the energy in a shape's highest modes, should the orders agree by chance
 _ROUND_OFF = 1e-8
 CELLS_PER_SHAPE = 6
+MEMBRANE_CASE = "membrane"
 
 
 @one_thread
 def modes(
-    model: Model, count: int = 6, *, mass_case: str | None = None, gravity: float | None = None
+    model: Model,
+    count: int = 6,
+    *,
+    mass_case: str | None = None,
+    gravity: float | None = None,
+    preload: str | None = None,
 ) -> Modes:
-    """The lowest `count` modes.
+    """The lowest `count` modes, stiffened or softened by the membrane forces of `preload`.
 
     The downward loads of `mass_case`, a case or a combination, add their mass: the load over
     `gravity`, which by default is the size of the model's own `gz`.
     """
-    return vibrating(model, count, mass_case, gravity).within_tolerance()
+    return vibrating(model, count, mass_case, gravity, preload).within_tolerance()
 
 
 @one_thread
-def buckle(model: Model, count: int = 3, *, case: str | None = None) -> Buckling:
-    """The lowest `count` factors on `case`, which may be left out where there is only one."""
-    return buckling(model, count, case).within_tolerance()
+def buckle(
+    model: Model,
+    count: int = 3,
+    *,
+    case: str | None = None,
+    preload: str | None = None,
+    membrane: Sequence[float | str] | None = None,
+) -> Buckling:
+    """The lowest `count` factors on `case`, which may be left out where there is only one.
+
+    `membrane` is a uniform (Nx, Ny, Nxy) in place of a case. `preload` is there, and is not scaled.
+    """
+    return buckling(model, count, case, preload, membrane).within_tolerance()
 
 
 def vibrating(
-    model: Model, count: int, mass_case: str | None, gravity: float | None
+    model: Model, count: int, mass_case: str | None, gravity: float | None, preload: str | None
 ) -> "EigenAnalysis[Modes]":
-    def solve(problem: Problem) -> Modes:
-        shapes, roots, effective, total, warnings = vibration(problem, count, mass_case, gravity)
-        return Modes(
-            problem, warnings, shapes, np.full(len(roots), np.nan), roots, effective, total
+    def solve(problem: Problem) -> tuple[Modes, Iterator[Diagnostic]]:
+        stability = Stability(problem, preload)
+        shapes, roots, effective, total, energies, warnings = vibration(
+            stability, count, mass_case, gravity
         )
+        errors = np.full(len(roots), np.nan)
+        found = Modes(problem, warnings, shapes, errors, preload, roots, effective, total)
+        return found, check_roots(found, stability, energies, None)
 
-    return EigenAnalysis(model, model.replace(loads=(), combinations={}), count, solve)
+    if preload is not None:
+        model.weights(preload)  # refuses an unknown name
+    return EigenAnalysis(model, _unloaded(model) if preload is None else model, count, solve)
 
 
-def buckling(model: Model, count: int, case: str | None) -> "EigenAnalysis[Buckling]":
-    name = model.only_case() if case is None else case
-    model.weights(name)  # refuses an unknown name
+def buckling(
+    model: Model,
+    count: int,
+    case: str | None,
+    preload: str | None,
+    membrane: Sequence[float | str] | None = None,
+) -> "EigenAnalysis[Buckling]":
+    if preload is not None:
+        model.weights(preload)  # refuses an unknown name
+    forces = None if membrane is None else _membrane_forces(model, membrane, case)
+    name = _scaled_case(model, case, preload) if forces is None else MEMBRANE_CASE
+    if forces is not None and preload is None:
+        model = _unloaded(model)
 
-    def solve(problem: Problem) -> Buckling:
-        shapes, factors, warnings = bifurcation(problem, count, name)
-        return Buckling(problem, warnings, shapes, np.full(len(factors), np.nan), factors, name)
+    def solve(problem: Problem) -> tuple[Buckling, Iterator[Diagnostic]]:
+        stability = Stability(problem, preload)
+        shapes, factors, energies, prestress, warnings = bifurcation(
+            stability, count, name if forces is None else np.array(forces)
+        )
+        errors = np.full(len(factors), np.nan)
+        found = Buckling(problem, warnings, shapes, errors, preload, factors, name, forces)
+        return found, check_roots(found, stability, energies, prestress)
 
     return EigenAnalysis(model, model, count, solve)
+
+
+def _unloaded(model: Model) -> Model:
+    return model.replace(loads=(), combinations={})
+
+
+def _scaled_case(model: Model, case: str | None, preload: str | None) -> str:
+    if case is None:
+        others = [name for name in (*model.cases, *model.combinations) if name != preload]
+        case = others[0] if len(others) == 1 else model.only_case()
+    model.weights(case)  # refuses an unknown name
+    return case
+
+
+def _membrane_forces(
+    model: Model, given: Sequence[float | str], case: str | None
+) -> tuple[float, float, float]:
+    if case is not None:
+        raise InputError("membrane and case are both given, and the factors multiply one; keep one")
+    kind = type_info(tuple[ForcePerLength, ForcePerLength, ForcePerLength])
+    forces: tuple[float, float, float] = in_units(
+        convert(given, kind, "membrane"), "membrane", model.units.length, model.units.force
+    )
+    if least_principal(np.array(forces)) >= 0:
+        raise InputError(
+            f"membrane = {forces} has no compression, so the plate cannot buckle; give Nx, Ny and "
+            "Nxy, which are negative in compression"
+        )
+    return forces
 
 
 @dataclass(frozen=True)
@@ -73,7 +147,7 @@ class EigenAnalysis(Generic[Found]):
     model: Model
     shaping: Model  # with only the loads that the mesh must follow
     count: int
-    solve: Callable[[Problem], Found]
+    solve: Callable[[Problem], tuple[Found, Iterator[Diagnostic]]]  # the checks run when read
 
     def within_tolerance(self) -> Found:
         chosen, tol = discretisation_of(self.shaping), self.model.tolerance
@@ -95,11 +169,13 @@ class EigenAnalysis(Generic[Found]):
 
     @one_thread
     def with_errors(self, chosen: Discretisation) -> Found:
-        found: Found = self.solve(chosen.problem(self.model))
-        found = replace(found, diagnostics=(*chosen.remarks, *found.diagnostics))
+        found: Found
+        checks: Iterator[Diagnostic]
+        found, checks = self.solve(chosen.problem(self.model))
+        found = replace(found, diagnostics=(*chosen.remarks, *found.diagnostics, *checks))
         if not chosen.order:
             return found
-        roots, others = found.roots, self.solve(chosen.companion.problem(self.model)).roots
+        roots, others = found.roots, self.solve(chosen.companion.problem(self.model))[0].roots
         changes = np.abs(roots - np.pad(others, (0, len(roots)))[: len(roots)])
         # A rigid motion has no energy but round-off.
         unresolved = found.unresolved_energy.sum(axis=1) + np.finfo(float).tiny

@@ -99,6 +99,12 @@ def add_mass(parser: ArgumentParser) -> None:
     )
 
 
+def add_preload(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--preload", metavar="CASE", help="a case that is there, unscaled, for modes and buckling"
+    )
+
+
 def overrides(options: Namespace) -> dict[str, object]:
     """The changes to the model file that `--set` and the flags of [analysis] ask for."""
     from plate_plugin.io.model_file import parse_override

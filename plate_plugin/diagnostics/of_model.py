@@ -8,6 +8,17 @@ from plate_plugin.spec import Point
 
 
 @dataclass(frozen=True)
+class UnjudgedShear(Diagnostic):
+    label: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.label} has no shear stiffness, so whether thin theory suits it could "
+            'not be judged. Give its materials G13 and G23 (or it S), or say theory = "kirchhoff".'
+        )
+
+
+@dataclass(frozen=True)
 class UnusedSection(Diagnostic):
     label: str
 

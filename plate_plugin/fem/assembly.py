@@ -29,6 +29,9 @@ class Symmetric:
     def __add__(self, other: "Symmetric") -> "Symmetric":
         return Symmetric(self.half + other.half) if other.half.nnz else self
 
+    def __mul__(self, factor: float) -> "Symmetric":
+        return Symmetric(self.half * factor)
+
     def __matmul__(self, vectors: Floats) -> Floats:
         product: Floats = self.half @ vectors + self.half.T @ vectors
         return product

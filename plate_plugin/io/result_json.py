@@ -30,12 +30,14 @@ def result_json(result: Result) -> Json:
 def shapes_json(shapes: Modes | Buckling) -> Json:
     errors = [None if np.isnan(error) else error for error in shapes.errors.tolist()]
     if isinstance(shapes, Buckling):
-        found = {"case": shapes.case, "factors": shapes.factors.tolist()}
+        found: Json = {"case": shapes.case, "factors": shapes.factors.tolist()}
+        found |= {"preload": shapes.preload, "membrane": shapes.membrane}
         return _heading(shapes) | found | {"errors": {"factors": errors}}
     return _heading(shapes) | {
         "frequencies": shapes.frequencies.tolist(),
         "effective_masses": shapes.effective_masses.tolist(),
         "total_mass": shapes.total_mass,
+        "preload": shapes.preload,
         "errors": {"frequencies": errors},
     }
 

@@ -30,7 +30,7 @@ def walk(points: Floats, pairs: Ints) -> tuple[Ints, Bools]:
     if not len(pairs):
         return np.zeros(0, int), np.zeros(0, bool)
     # Step 2i goes along edge i and step 2i + 1 against it, so a line is two chains of steps.
-    steps, mates = np.arange(pairs.size), _mates(points, pairs)
+    steps, mates = np.arange(pairs.size), mates_of(points, pairs)
     before = np.where(mates < 0, steps, mates ^ 1)
     chain = components(len(steps), np.column_stack([steps, before]))
     firsts = np.unique(chain, return_index=True)[1]
@@ -44,7 +44,7 @@ def walk(points: Floats, pairs: Ints) -> tuple[Ints, Bools]:
     return taken // 2, taken % 2 == 1
 
 
-def _mates(points: Floats, pairs: Ints) -> Ints:
+def mates_of(points: Floats, pairs: Ints) -> Ints:
     """For each end of each edge (2k,), the end of the edge that continues it, or -1."""
     nodes = pairs.ravel()
     away = unit(points[pairs[:, ::-1].ravel()] - points[nodes])

@@ -25,13 +25,14 @@ class Shapes(Displayed):
 
     problem: Problem
     diagnostics: tuple[Diagnostic, ...]  # the warnings as typed values
-    _values: Floats  # (dof, shape)
+    dofs: Floats  # (dof, shape)
     errors: Floats  # of each frequency or factor; NaN where no estimate was made
+    preload: str | None  # the case that is there, and is not scaled
 
     is_loaded: ClassVar[bool]  # whether the model's loads shape them
 
     def __len__(self) -> int:
-        return int(self._values.shape[1])
+        return int(self.dofs.shape[1])
 
     @property
     def model(self) -> Model:
@@ -75,7 +76,7 @@ class Shapes(Displayed):
         """The share of each shape's energy in each cell's highest modes: (shape, cell)."""
         space, plate = self.problem.space, self.problem.plate
         assert isinstance(space, HpSpace)
-        strains = space.expansion(self._values).strains
+        strains = space.expansion(self.dofs).strains
         laws = np.array(plate.section_matrices)[space.section_of_cell]
         energies = space.mesh.areas[:, None] * np.sum(strains @ laws * strains, axis=3)
         totals = np.maximum(energies.sum(axis=(1, 2)), np.finfo(float).tiny)
@@ -89,7 +90,7 @@ class Shapes(Displayed):
 
     @cached_property
     def landmarks(self) -> Landmarks:
-        return landmarks_of(self.problem, is_loaded=self.is_loaded)
+        return landmarks_of(self.problem, is_loaded=self.is_loaded or self.preload is not None)
 
     def nodal(self, index: int) -> dict[str, Floats]:
         """A shape's w, rx and ry, and u and v if it has them, at the mesh's nodes."""
@@ -98,7 +99,7 @@ class Shapes(Displayed):
             cells = np.empty(len(space.mesh.points), dtype=int)
             cells[space.mesh.cells] = np.arange(len(space.mesh.cells))[:, None]
             return self._motion(index, cells[: len(points)], points)
-        motion = space.at_nodes(BENDING + MEMBRANE, self._values[:, [index]])
+        motion = space.at_nodes(BENDING + MEMBRANE, self.dofs[:, [index]])
         return motion_fields(motion[:, :, 0], space.has_membrane)
 
     def in_cells(self, index: int, cells: Ints, points: Floats) -> dict[str, Floats]:
@@ -115,7 +116,7 @@ class Shapes(Displayed):
     def _motion(self, index: int, cells: Ints, points: Floats) -> dict[str, Floats]:
         space = self.problem.space
         fields = [field for field in space.motion_columns if field != "core_tilt"]
-        motion = space.at_points(fields, cells, points, self._values[:, [index]])
+        motion = space.at_points(fields, cells, points, self.dofs[:, [index]])
         return motion_fields(np.pad(motion[:, :, 0], ((0, 0), (0, 2))), space.has_membrane)
 
 
@@ -143,6 +144,7 @@ class Buckling(Shapes):
 
     factors: Floats
     case: str
+    membrane: tuple[float, float, float] | None  # a uniform Nx, Ny and Nxy in place of a case
 
     root_name, is_loaded = "factor", True
 

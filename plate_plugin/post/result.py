@@ -17,6 +17,7 @@ from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.misses import Miss, misses_of, unresolved
+from plate_plugin.post.near_buckling import buckling_warnings
 from plate_plugin.post.response import Response
 
 
@@ -116,6 +117,7 @@ class Result(Displayed):
             *self.problem.warnings(is_loaded=True),
             *map(Remark, self.model.warnings()),
             *check_theory(list(zip(self.cases.values(), self._responses, strict=True))),
+            *buckling_warnings(self._responses),
             *check_places(list(self.cases.values())),
         )
 

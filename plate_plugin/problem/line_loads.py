@@ -55,7 +55,7 @@ def _stations(lengths: Floats) -> Floats:
     integral = (points[:, None] ** powers / powers) @ np.linalg.inv(np.vander(points, None, True))
     whole = lengths.sum(axis=1, keepdims=True)
     before: Floats = whole.cumsum(axis=0) - whole + lengths / weights @ integral.T
-    return before / whole.sum()
+    return before / float(whole.sum())
 
 
 def _senses(mesh: PlateMesh, pieces: Pieces) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark
-from plate_plugin.diagnostics.of_model import UnusedSection
+from plate_plugin.diagnostics.of_model import UnjudgedShear, UnusedSection
 from plate_plugin.elements.protocol import Field
 from plate_plugin.elements.space import Space
 from plate_plugin.errors import InputError, blaming, position
@@ -114,6 +114,8 @@ def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw,
         if is_used[index]:
             laws.append(SectionLaw(section, model.chosen_theory, index, label))
             warnings += tuple(Remark(text, label) for text in section.warnings())
+            if laws[-1].stiffness.S is None and model.theory is None:
+                warnings += (UnjudgedShear(label),)
         else:
             warnings += (UnusedSection(label),)
     return Found((tuple(laws), (np.cumsum(is_used) - 1)[owner]), warnings)

@@ -22,7 +22,7 @@ from plate_plugin.fem.quadrature import QuadratureRule, gauss
 from plate_plugin.model.model import labelled
 from plate_plugin.polynomials import legendre
 from plate_plugin.problem.plate import Plate
-from plate_plugin.sections import Beam
+from plate_plugin.sections import Beam, Profile
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ class RibLine:
     plate: Plate
     label: str
     name: str
+    profile: Profile
     beam: Beam
     pairs: Ints
 
@@ -70,7 +71,7 @@ class RibLine:
     def internal_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """∫ Bᵀ resultants ds"""
         points = self._rule(0).points
-        resultants = self._resultants(points, values, temperatures)
+        resultants = self.resultants_at(points, values, temperatures)
         return self._integral(self.segments.strains(points), resultants)
 
     def mass(self) -> Floats:
@@ -93,7 +94,7 @@ class RibLine:
 
     def axial_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """(segment, point, case) at the points that `geometric_stiffness` uses."""
-        return self._resultants(self._rule(1).points, values, temperatures)[:, :, AXIAL]
+        return self.resultants_at(self._rule(1).points, values, temperatures)[:, :, AXIAL]
 
     def geometric_stiffness(self, axial_forces: Floats) -> Floats:
         """∫ N (dw/ds)² ds"""
@@ -103,7 +104,7 @@ class RibLine:
     def resultants(self, values: Floats, temperatures: Floats | None) -> Floats:
         """Those of one case in Legendre's basis: (resultant, segment, mode)."""
         points, weights = self._rule(0)
-        found = self._resultants(points, values, temperatures)[..., 0]
+        found = self.resultants_at(points, values, temperatures)[..., 0]
         return np.moveaxis(found, 2, 0) @ (legendre(points, len(points)) * weights[:, None])
 
     @property
@@ -130,7 +131,7 @@ class RibLine:
         weights = weights * self.segments.speeds(points)
         return transposed_sum(left * weights[:, :, None, None], right)
 
-    def _resultants(self, points: Floats, values: Floats, temperatures: Floats | None) -> Floats:
+    def resultants_at(self, points: Floats, values: Floats, temperatures: Floats | None) -> Floats:
         """(segment, point, resultant, case)"""
         strains = self.segments.strains(points) @ self.dofs.gather(values)[:, None]
         return self._law @ strains - self._thermal(temperatures)
@@ -160,5 +161,6 @@ def rib_lines(plate: Plate) -> list[RibLine]:
     model = plate.model
     ribs = zip(labelled("rib", model.ribs), model.rib_names, plate.rib_pairs, strict=True)
     return [
-        RibLine(plate, label, name, rib.profile.beam(), pairs) for (label, rib), name, pairs in ribs
+        RibLine(plate, label, name, rib.profile, rib.profile.beam(), pairs)
+        for (label, rib), name, pairs in ribs
     ]

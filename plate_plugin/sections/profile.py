@@ -132,6 +132,14 @@ class Profile(Spec, frozen=True):
         points = self._boundary(self._signs).edges.reshape(-1, 2)
         return tuple(points.min(axis=0).tolist()), tuple(points.max(axis=0).tolist())
 
+    def axial_boundary(self, facets: int) -> Boundary:
+        """The edges across which E jumps, with this many facets to a turn."""
+        return self._boundary(self._values(axial_modulus), facets)
+
+    def shear_boundary(self, facets: int) -> Boundary:
+        """The same for G."""
+        return self._boundary(self._values(_shear_modulus), facets)
+
     def material_nearest(self, y: float) -> Material | None:
         """The material nearest to height y; of several there, the stiffest."""
         solids = [part for part in self.parts if not part.hole]

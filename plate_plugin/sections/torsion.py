@@ -55,6 +55,18 @@ def torsional_stiffness(boundary_with: Callable[[int], Boundary]) -> float:
     )
 
 
+def warping_function(boundary: Boundary, points: Floats) -> Floats:
+    """w at points (n, 2) inside the profile, for a twist about its origin."""
+    edges = boundary.edges @ np.array([1, 1j])
+    centre = edges.mean()
+    size, jumps = abs(edges - centre).max(), boundary.jumps / abs(boundary.jumps).max()
+    panels, jumps = _graded((edges - centre) / size, jumps, _LEVELS[0][1], 1 / 2)
+    matrix, load = _identity(panels, jumps, (points @ np.array([1, 1j]) - centre) / size)
+    own = (load - matrix @ _on_panels(panels, jumps).ravel()) / matrix.sum(axis=1)
+    warping: Floats = size**2 * own + points @ np.array([centre.imag, -centre.real])
+    return warping
+
+
 def _graded(
     panels: Complexes, jumps: Floats, fineness: float, longest: float
 ) -> tuple[Complexes, Floats]:
@@ -88,14 +100,35 @@ def _least_lengths(edges: Complexes, fineness: float) -> tuple[Complexes, Floats
 
 
 def _solved(panels: Complexes, jumps: Floats) -> float:
-    t, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
-    middle, half = panels.mean(axis=1)[:, None], np.diff(panels, axis=1) / 2
-    nodes = middle + half * t
-    q = -(nodes * half.conj()).real / abs(half)
-    ds = jumps[:, None] * abs(half) * weights
+    nodes, half, ds, q = _nodes(panels, jumps)
+    height = (nodes.conj() * half).imag / abs(half)
+    return float(np.sum((abs(nodes) ** 2 * height / 4 - q * _on_panels(panels, jumps)) * ds))
 
-    # Each node as each panel sees it, the panel running from -1 to 1: (nodes, panels).
-    seen = (nodes.reshape(-1, 1) - middle.T) / half.T
+
+def _nodes(panels: Complexes, jumps: Floats) -> tuple[Complexes, Complexes, Floats, Floats]:
+    """The nodes (panel, node), the half panels, and g ds and -q at the nodes."""
+    t, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
+    half = np.diff(panels, axis=1) / 2
+    nodes = panels.mean(axis=1)[:, None] + half * t
+    q = -(nodes * half.conj()).real / abs(half)
+    return nodes, half, jumps[:, None] * abs(half) * weights, q
+
+
+def _on_panels(panels: Complexes, jumps: Floats) -> Floats:
+    """-w at the nodes."""
+    nodes = _nodes(panels, jumps)[0]
+    matrix, load = _identity(panels, jumps, nodes.ravel())
+    # w is known only up to a constant on each piece, which GJ does not feel: a shift picks one.
+    matrix[np.diag_indices(nodes.size)] -= matrix.sum(axis=1) + 1e-11
+    return np.linalg.solve(matrix, load).reshape(nodes.shape)
+
+
+def _identity(panels: Complexes, jumps: Floats, points: Complexes) -> tuple[Floats, Floats]:
+    """Green's identity at points: the weights (point, node) of its left side, and its right."""
+    t, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
+    _, half, ds, q = _nodes(panels, jumps)
+    # Each point as each panel sees it, the panel running from -1 to 1: (points, panels).
+    seen = (points[:, None] - panels.mean(axis=1)) / half.T
     across, along = seen.imag[..., None], t - seen.real[..., None]
     near = abs(seen) < _NEAR
     squared = along**2 + across**2
@@ -103,14 +136,8 @@ def _solved(panels: Complexes, jumps: Floats) -> float:
     double, single = across / squared * weights, np.log(squared) / 2 * weights
     double[near], single[near] = _exact_weights(seen[near], t)
     single += np.log(abs(half)) * weights
-
-    matrix = (double * jumps[:, None]).reshape(nodes.size, nodes.size)
-    # w is known only up to a constant on each piece, which GJ does not feel: a shift picks one.
-    matrix[np.diag_indices(nodes.size)] -= matrix.sum(axis=1) + 1e-11
-    load = single.reshape(nodes.size, -1) @ (q * ds / weights).ravel()
-    warping = np.linalg.solve(matrix, load).reshape(nodes.shape)
-    height = (nodes.conj() * half).imag / abs(half)
-    return float(np.sum((abs(nodes) ** 2 * height / 4 - q * warping) * ds))
+    matrix = (double * jumps[:, None]).reshape(len(points), -1)
+    return matrix, single.reshape(len(points), -1) @ (q * ds / weights).ravel()
 
 
 def _exact_weights(z: Complexes, t: Floats) -> tuple[Floats, Floats]:

@@ -18,9 +18,10 @@ from plate_plugin.model.model import Model, labelled
 from plate_plugin.problem.loads import Loading, locate_loads
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
+from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.shift import Pencil
-from plate_plugin.solvers.system import LinearSystem
+from plate_plugin.solvers.stability import Stability
 from plate_plugin.spec import in_units
 
 
@@ -29,15 +30,19 @@ class Vibration(NamedTuple):
     frequencies: Floats
     effective_masses: Floats
     total_mass: float
+    energies: Floats  # xᵀ K x of each shape, with the preload's part
     warnings: tuple[Diagnostic, ...]
 
 
 def vibration(
-    problem: Problem, count: int, mass_case: str | None, gravity: float | None
+    stability: Stability, count: int, mass_case: str | None, gravity: float | None
 ) -> Vibration:
-    """The lowest `count` roots of K x = ω² M x."""
+    """The lowest `count` roots of (K + K_G) x = ω² M x, where K_G is that of any preload."""
+    problem, preload = stability.problem, stability.preload
     require_shapes(problem, count)
-    whole, warnings = _own_mass(problem), problem.warnings(is_loaded=False)
+    whole, warnings = _own_mass(problem), problem.warnings(is_loaded=preload is not None)
+    if preload is not None:
+        warnings += tuple(absorption_warnings(problem, stability.states[preload]))
     if mass_case is not None:
         # The plate's own mass is there already.
         loading = locate_loads(problem.plate, problem.ribs, with_self_weight=False)
@@ -45,7 +50,7 @@ def vibration(
         warnings += loading.warnings
     elif gravity is not None:
         raise InputError("gravity turns a load case into mass; name that case too")
-    system = LinearSystem(problem)
+    system = stability.system
     mass = Pencil(system, whole)
 
     # Free motions are taken out of the mass exactly, which needs no shift and leaves them at zero.
@@ -68,8 +73,10 @@ def vibration(
 
     values = normalised(problem, system.dofs(shapes))
     lift, forces = problem.motions @ np.eye(6)[2], whole @ values
-    effective_masses = (lift @ forces) ** 2 / np.sum(values * forces, axis=0)
-    return Vibration(values, frequencies, effective_masses, float(lift @ (whole @ lift)), warnings)
+    modal_masses, total = np.sum(values * forces, axis=0), float(lift @ (whole @ lift))
+    energies = (2 * np.pi * frequencies) ** 2 * modal_masses
+    effective_masses = (lift @ forces) ** 2 / modal_masses
+    return Vibration(values, frequencies, effective_masses, total, energies, warnings)
 
 
 def _own_mass(problem: Problem) -> Symmetric:

@@ -40,9 +40,7 @@ class Pencil:
     def shifted(self, shift: float) -> Shifted:
         """Raises ArithmeticError if the shift is a root."""
         system, size = self.system, self.system.problem.unknowns
-        reduced = system.condensation.projected(self.matrix)
-        reduced = reduced.projected(system.problem.constraints.basis)
-        matrix = Symmetric(system.stiffness.half - reduced.half / shift)
+        matrix = Symmetric(system.stiffness.half - system.reduced(self.matrix).half / shift)
         columns = np.zeros((size, 0)) if self.less is None else self.less / np.sqrt(shift)
         if not (extra := columns.shape[1]):
             with suppress(ArithmeticError):

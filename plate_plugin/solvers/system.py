@@ -1,5 +1,6 @@
 """The stiffness of a problem on its unknowns, and its factorisation."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +42,17 @@ class LinearSystem:
     @cached_property
     def factor(self) -> Factor:
         return Factor(self.stiffness, SymbolicFactor(self.order))
+
+    def plus(self, matrix: Symmetric) -> "LinearSystem":
+        """The system with a matrix on the dofs added, for eigenvalues: it has no reactions."""
+        other = copy(self)
+        other.stiffness = self.stiffness + self.reduced(matrix)
+        vars(other).pop("factor", None)
+        return other
+
+    def reduced(self, matrix: Symmetric) -> Symmetric:
+        """Zᵀ Tᵀ A T Z"""
+        return self.condensation.projected(matrix).projected(self.problem.constraints.basis)
 
     def dofs(self, unknowns: Floats) -> Floats:
         """T Z y"""

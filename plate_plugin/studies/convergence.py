@@ -30,6 +30,7 @@ def converge(
     case: str | None = None,
     mass_case: str | None = None,
     gravity: float | None = None,
+    preload: str | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Convergence:
     """Refine the model's mesh until the error of each quantity is within `tol` of its value.
@@ -41,7 +42,9 @@ def converge(
         raise InputError(f"tol = {tol!r} is a fraction of the value; give 1e-3 for 0.1 %")
     if not (isinstance(max_unknowns, Real) and max_unknowns >= 1):
         raise InputError(f"max_unknowns = {max_unknowns!r}: give a count such as {MAX_UNKNOWNS}")
-    wanted = find_quantities(model, quantities, case=case, mass_case=mass_case, gravity=gravity)
+    wanted = find_quantities(
+        model, quantities, case=case, mass_case=mass_case, gravity=gravity, preload=preload
+    )
 
     progress("level 1")
     study = _levels(model, wanted, tol, adaptive)

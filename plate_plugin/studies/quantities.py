@@ -44,6 +44,7 @@ class Quantity:
     number: int = 0  # of a mode, from 1
     case: str | None = None  # of a frequency, the case that adds mass
     gravity: float | None = None
+    preload: str | None = None  # of a frequency or a factor
     function: Callable[[Result], float] | None = None
 
 
@@ -54,13 +55,14 @@ def find_quantities(
     case: str | None = None,
     mass_case: str | None = None,
     gravity: float | None = None,
+    preload: str | None = None,
 ) -> tuple[Quantity, ...]:
     """What the requests stand for, checked without meshing. `case` serves names that give none.
 
     With no requests: the largest deflection and that of each probe, in `case`, or else in each
     combination, or else in each load case.
     """
-    for name in case, mass_case:
+    for name in case, mass_case, preload:
         if name is not None:
             model.weights(name)
     known = _catalogue(model)
@@ -73,11 +75,13 @@ def find_quantities(
             quantity = Quantity(name, "function", function=request)
         if quantity.kind == "frequency":
             quantity = replace(quantity, case=mass_case, gravity=gravity)
-        found[name] = replace(quantity, name=name)
+        found[name] = replace(quantity, name=name, preload=preload)
 
     kinds = {quantity.kind for quantity in found.values()}
     if (mass_case is not None or gravity is not None) and "frequency" not in kinds:
         raise InputError("added mass changes only frequencies; ask for one, such as frequency.1")
+    if preload is not None and not kinds <= {*_NUMBERED}:
+        raise InputError("a preload changes only frequency.N and buckling.N; ask for those alone")
     if case is not None and kinds <= {"frequency", "function"}:
         raise InputError(f"no quantity takes the case {case!r}; leave it out")
     return tuple(found.values())

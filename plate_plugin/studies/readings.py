@@ -82,9 +82,9 @@ def _analyse(
     if not quantity.number:
         return Solver(model)(chosen) if chosen else solve(model)
     analysis: EigenAnalysis[Any] = (
-        vibrating(model, count, quantity.case, quantity.gravity)
+        vibrating(model, count, quantity.case, quantity.gravity, quantity.preload)
         if quantity.kind == "frequency"
-        else buckling(model, count, quantity.case)
+        else buckling(model, count, quantity.case, quantity.preload)
     )
     found: Modes | Buckling = (
         analysis.with_errors(chosen) if chosen else analysis.within_tolerance()

@@ -27,6 +27,7 @@ def sweep(
     case: str | None = None,
     mass_case: str | None = None,
     gravity: float | None = None,
+    preload: str | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], None] = lambda _: None,
@@ -48,7 +49,9 @@ def sweep(
         quantities = list(quantities)
 
     def find(variant: Model) -> Sequence[Quantity]:
-        return find_quantities(variant, quantities, case=case, mass_case=mass_case, gravity=gravity)
+        return find_quantities(
+            variant, quantities, case=case, mass_case=mass_case, gravity=gravity, preload=preload
+        )
 
     return Plan(builder(model), vary, find).run(executor, workers, progress)
 

@@ -165,16 +165,18 @@ def envelope_table(envelope: Envelope, units: Units) -> Table:
 
 def shapes_table(shapes: Modes | Buckling) -> Table:
     roots = list(map(measured, shapes.roots, shapes.errors))
+    under = "" if shapes.preload is None else f" under {shapes.preload}"
     if isinstance(shapes, Buckling):
+        load = "N = ({:g}, {:g}, {:g})".format(*shapes.membrane) if shapes.membrane else shapes.case
         rows = [[str(n), factor] for n, factor in enumerate(roots, 1)]
-        return Table(["shape", f"factor on {shapes.case}"], rows)
+        return Table(["shape", f"factor on {load}{under}"], rows)
     shares = shapes.effective_masses / shapes.total_mass
     columns = zip(roots, shares, np.cumsum(shares), strict=True)
     rows = [
         [str(n), frequency, f"{share:.1%}", f"{total:.1%}"]
         for n, (frequency, share, total) in enumerate(columns, 1)
     ]
-    return Table(["mode", "frequency [Hz]", "effective mass", "sum"], rows)
+    return Table(["mode", f"frequency [Hz]{under}", "effective mass", "sum"], rows)
 
 
 def _label(field: str, units: Units) -> str:

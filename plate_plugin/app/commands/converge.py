@@ -37,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--case", metavar="NAME", help="the case of quantities that name none")
     shared.add_mass(parser)
+    shared.add_preload(parser)
     parser.add_argument(
         "--vtu", action="store_true", help="also write the finest level's results for ParaView"
     )
@@ -51,7 +52,7 @@ def run(options: Namespace) -> int:
     from plate_plugin.view.terminal import print_ending
 
     model = shared.load_model(options)
-    names = ("tol", "adaptive", "max_unknowns", "case", "mass_case", "gravity")
+    names = ("tol", "adaptive", "max_unknowns", "case", "mass_case", "gravity", "preload")
     with progress() as show:
         settings = {name: getattr(options, name) for name in names}
         study = converge(model, options.quantity, **settings, progress=show)

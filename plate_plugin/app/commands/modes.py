@@ -9,6 +9,7 @@ def configure(parser: ArgumentParser) -> None:
     shared.add_analysis(parser)
     shared.add_shapes(parser, "modes", 6)
     shared.add_mass(parser)
+    shared.add_preload(parser)
 
 
 def run(options: Namespace) -> None:
@@ -16,5 +17,6 @@ def run(options: Namespace) -> None:
     from plate_plugin.app.delivery import deliver
 
     model = shared.load_model(options)
-    found = modes(model, options.count, mass_case=options.mass_case, gravity=options.gravity)
+    settings = {name: getattr(options, name) for name in ("mass_case", "gravity", "preload")}
+    found = modes(model, options.count, **settings)
     deliver(found, options, "modes")

@@ -37,6 +37,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--case", metavar="NAME", help="the case of quantities that name none")
     shared.add_mass(parser)
+    shared.add_preload(parser)
     where = parser.add_mutually_exclusive_group()
     where.add_argument(
         "--workers", type=int, metavar="N", help="local processes (default: one for each core)"
@@ -62,7 +63,7 @@ def run(options: Namespace) -> None:
         vary[key] = values
     document, folder = read_document(options.model), options.model.parent
     build = document_builder(document, folder, allow_shell=options.allow_shell)
-    cases = {name: getattr(options, name) for name in ("case", "mass_case", "gravity")}
+    cases = {name: getattr(options, name) for name in ("case", "mass_case", "gravity", "preload")}
     find = partial(find_quantities, requests=options.quantity, **cases)
     plan = Plan(lambda settings: build({**fixed, **settings}), vary, find)
     with _cluster(options.scheduler) as executor, progress() as show:

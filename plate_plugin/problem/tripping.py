@@ -1,0 +1,125 @@
+"""The twist of a rib as vibration and buckling need it: with its warping and its Wagner terms.
+
+A fibre at (n, z) moves sideways by -z φ and upwards by w + n φ, and stretches by ω φ'' more than
+in a beam. The plate's own movement in its plane does no second-order work, so nor does the rib's.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats
+from plate_plugin.elements.beam import AXIAL, LATERAL, TORSION
+from plate_plugin.fem.assembly import Symmetric, sparse_rows
+from plate_plugin.fem.quadrature import QuadratureRule, gauss
+from plate_plugin.mesh.chains import mates_of
+from plate_plugin.polynomials import legendre, legendre_derivative
+from plate_plugin.problem.ribs import RibLine
+from plate_plugin.sections.twisting import Twisting, twisting_of
+
+
+@dataclass(frozen=True, eq=False)
+class RibTwist:
+    """Rows give a value at each quadrature point of each segment in turn."""
+
+    rib: RibLine
+
+    @property
+    def section(self) -> Twisting:
+        return twisting_of(self.rib.profile)
+
+    def forces(self, values: Floats, temperatures: Floats | None) -> Floats:
+        """N, and the vertical and lateral M, of one case: (point, 3)."""
+        found = self.rib.resultants_at(self._rule.points, values, temperatures)
+        return found[:, :, AXIAL : LATERAL + 1, 0].reshape(-1, 3)
+
+    def warping_stiffness(self) -> Symmetric:
+        """∫ Γ φ''² + 2 φ'' Σ (coupling × strain) ds, for the warping that the beam lacks."""
+        *couplings, own = self.section.warping_law
+        coupled = self._rows(np.tensordot(self._strains[:, :, : LATERAL + 1], couplings, (2, 0)))
+        half = self._bitwist.T @ ((own / 2 * self._bitwist + coupled) * self.lengths[:, None])
+        return Symmetric.of(sparse.csr_array(half + half.T))
+
+    def geometric_stiffness(self, forces: Floats) -> Symmetric:
+        """∫∫ σ ((w' + n φ')² + (z φ')²) dA ds"""
+        slope = self._rows(self.rib.segments.motion(self._rule.points)[:, :, 5])
+        first, second = (self.section.wagner @ forces.T * self.lengths)[..., None]
+        axial = (forces[:, AXIAL] * self.lengths)[:, None]
+        on_slope, on_twist = (
+            axial * slope + first * self._twist,
+            first * slope + second * self._twist,
+        )
+        return Symmetric.of(sparse.csr_array(slope.T @ on_slope + self._twist.T @ on_twist))
+
+    def web_energy(self, shapes: Floats, forces: Floats) -> Floats:
+        """∫ c m² ds of shapes (dof, shape): what bending walls would release, to first order.
+
+        The torque m per length is taken as k φ, for the spring k that has the twist's energy.
+        `forces` (shape, point, 3) are those at which each shape buckles or vibrates.
+        """
+        section, lengths = self.section, self.lengths
+        turn = self._rows(self.rib.segments.motion(self._rule.points)[:, :, 4]) @ shapes
+        resisting = section.beam.GJ + (forces @ section.wagner[1]).T
+        energy = lengths @ (
+            resisting * (self._twist @ shapes) ** 2
+            + section.warping_stiffness * (self._bitwist @ shapes) ** 2
+        )
+        turning = np.maximum(lengths @ turn**2, np.finfo(float).tiny)
+        released: Floats = section.web_flexibility * energy**2 / turning
+        return released
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """What each point stands for."""
+        return (self._speeds * self._rule.weights).ravel()
+
+    @property
+    def points(self) -> int:
+        """In each segment."""
+        return len(self._rule.points)
+
+    @cached_property
+    def _twist(self) -> sparse.csr_array:
+        """φ'"""
+        basis = legendre(self._rule.points, self.rib.segments.degree)
+        return self._rows(basis @ self._twist_modes)
+
+    @cached_property
+    def _bitwist(self) -> sparse.csr_array:
+        """φ'' as a weak derivative, with the mean of two segments' φ' at the node between them."""
+        rib, count, modes = self.rib, self.rib.segments.degree + 1, self._twist_modes
+        ends = legendre(np.array([0.0, 1.0]), count)
+        at_ends = self._rows(ends[:, :-1] @ modes)
+        mates = mates_of(rib.plate.mesh.points, rib.pairs)
+        at_nodes = (at_ends + at_ends[np.where(mates < 0, np.arange(len(mates)), mates)]) / 2
+        basis = legendre(self._rule.points, count)
+        lifting = sparse.kron(sparse.eye_array(len(rib.pairs)), basis @ ends.T * [-1, 1])
+        inside = self._rows(basis @ legendre_derivative(count).T[:, :-1] @ modes)
+        return sparse.csr_array((lifting @ at_nodes - inside) / self._speeds.reshape(-1, 1))
+
+    @cached_property
+    def _twist_modes(self) -> Floats:
+        """Without the highest mode, which only ties a segment to its nodes."""
+        points, weights = self._rule
+        return legendre(points, self.rib.segments.degree).T * weights @ self._strains[:, :, TORSION]
+
+    @cached_property
+    def _strains(self) -> Floats:
+        return self.rib.segments.strains(self._rule.points)
+
+    @cached_property
+    def _speeds(self) -> Floats:
+        return self.rib.segments.speeds(self._rule.points)
+
+    @property
+    def _rule(self) -> QuadratureRule:
+        return gauss(self.rib.segments.degree + 2)
+
+    def _rows(self, operator: Floats) -> sparse.csr_array:
+        """From an operator (segment, point, dof)."""
+        dofs, count = self.rib.dofs, operator.shape[1]
+        numbers = dofs.numbers.repeat(count, axis=0)
+        entries = dofs.signed(operator).reshape(numbers.shape)
+        return sparse_rows(numbers, entries, self.rib.plate.space.size)
