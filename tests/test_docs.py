@@ -13,7 +13,8 @@ from plate_plugin.app.cli import main, parser
 from plate_plugin.io.model_file import to_model
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CHAPTERS = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", *CHAPTERS, *sorted((ROOT / "docs").glob("*/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -78,7 +79,13 @@ def test_the_references_are_complete():
     names = re.findall(r"^    (\w+) ", parser().format_help(), re.MULTILINE)
     assert len(names) > 5
     assert [name for name in names if f"`plate {name} " not in commands] == []
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+    assert [page.name for page in CHAPTERS if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+
+
+def test_the_changes_start_with_this_version():
+    assert (
+        re.findall(r"^## (.*)", text_of(ROOT / "CHANGELOG.md"), re.MULTILINE)[0] == pp.__version__
+    )
 
 
 def test_the_readme_shows_its_example_as_it_is():
