@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from plate_plugin.io.msh import write_msh
     from plate_plugin.io.vtu import write_vtu
     from plate_plugin.meshing import GmshModel, MeshFile, Outline, Rectangle
+    from plate_plugin.model.arrangements import Arrangement
     from plate_plugin.model.loads import (
         Displacement,
         LineLoad,
@@ -62,6 +63,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "Abd",
+    "Arrangement",
     "Clamped",
     "Column",
     "Corrugated",
@@ -128,6 +130,7 @@ _MODULES = {
     "view.pictures.show": "plot to_pyvista",
     "io.vtu": "write_vtu",
     "meshing": "GmshModel MeshFile Outline Rectangle",
+    "model.arrangements": "Arrangement",
     "model.loads": "Displacement LineLoad PointLoad Pressure SelfWeight Temperature",
     "model.model": "Hinge Model Rib Strip Units",
     "model.supports": "Clamped Column Custom Foundation Simple Soft Spring Symmetry Wall",

@@ -14,6 +14,7 @@ from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.misses import Miss
 from plate_plugin.post.result import Result
 from plate_plugin.solvers.linear import linear_states
+from plate_plugin.solvers.parts import solve_parts
 from plate_plugin.solvers.system import LinearSystem
 from plate_plugin.threads import one_thread
 
@@ -53,8 +54,7 @@ class Solver:
 def shortfall(result: Result, misses: Sequence[Miss], tol: float) -> Shortfall | None:
     if not misses:
         return None
-    polluted = dict.fromkeys(miss.case for miss in misses if not miss.is_local)
-    surveys = filter(None, (result[name].survey for name in polluted))
+    surveys = filter(None, dict.fromkeys(result.survey_of(m) for m in misses if not m.is_local))
     excesses = np.zeros(len(result.problem.mesh.cells))
     for miss in misses:
         excesses[miss.cells] = np.maximum(excesses[miss.cells], miss.share / tol)
@@ -70,4 +70,6 @@ def shortfall(result: Result, misses: Sequence[Miss], tol: float) -> Shortfall |
 @one_thread
 def _evaluator(model: Model, chosen: Discretisation) -> Evaluator:
     problem = chosen.problem(model)
-    return Evaluator(problem, linear_states(LinearSystem(problem)))
+    system = LinearSystem(problem)
+    states = linear_states(system)
+    return Evaluator(problem, states, parts=solve_parts(system, states))

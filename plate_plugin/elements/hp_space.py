@@ -11,7 +11,8 @@ from plate_plugin.elements.hp_beam import HpSegments
 from plate_plugin.elements.hp_edges import EdgeTrace
 from plate_plugin.elements.protocol import Field, Segments
 from plate_plugin.elements.space import Space
-from plate_plugin.fem.batches import Batch
+from plate_plugin.fem.batches import Batch, cell_bulges, runs_of_equal
+from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.fem.triangle_basis import dimension, dubiner, projection
 from plate_plugin.sections import Beam
@@ -62,6 +63,50 @@ class HpSpace(Space):
                 motion[:, batch.cells, : found.shape[2], columns[0] : columns[-1] + 1] = found
         assert strains is not None
         return Expansion(motion, strains)
+
+    def stacked_expansion(self, cells: Ints, values: Floats) -> Expansion:
+        """Of some cells, as (cell, function, row, case), and only of the motions that there are."""
+        element, mesh, count = self.element, self.mesh, values.shape[1]
+        columns = self.motion_columns
+        motion = np.zeros(
+            (len(cells), dimension(element.order), sum(map(len, columns.values())), count)
+        )
+        strains: Floats | None = None
+        for run in runs_of_equal(mesh.is_curved[cells].astype(int)):
+            own, first = cells[run], 0
+            corners, bulges = (
+                mesh.corners[own, :3] - mesh.corners[own, :1],
+                cell_bulges(mesh, own, element.order),
+            )
+            batch = Batch(own, 0, TRIANGLE, corners, bulges, self.cell_dofs(own))
+            dofs = batch.dofs.gather(values)
+            found = self._strains(batch) @ dofs[:, None]
+            if strains is None:
+                strains = np.empty((len(cells), found.shape[2], found.shape[1], count))
+            strains[run] = found.swapaxes(1, 2)
+            for field in columns:
+                found = self._motion_operator(batch, field) @ dofs[:, None]
+                motion[run, : found.shape[2], first : first + found.shape[1]] = found.swapaxes(1, 2)
+                first += found.shape[1]
+        assert strains is not None
+        return Expansion(motion, strains)
+
+    def cell_dofs(self, cells: Ints) -> CellDofs:
+        return self.dof_map.of_cells(cells, TRIANGLE)
+
+    def basis_at(self, cells: Ints, points: Floats) -> Floats:
+        """Dubiner's, at one point in each of `cells`: (point, function)."""
+        natural = np.empty(points.shape)
+        for chosen, at in self.mappings_at(cells, points):
+            natural[chosen] = at.points[:, 0]
+        return dubiner(natural, self.element.order)
+
+    def _motion_operator(self, batch: Batch, field: Field) -> Floats:
+        """(cell or 1, component, function, dof)"""
+        unit = np.eye(batch.dofs.numbers.shape[1])[:, None]
+        return np.ascontiguousarray(
+            self._motion_coefficients(batch, field, unit).transpose(1, 3, 2, 0)
+        )
 
     def _strains(self, batch: Batch) -> Floats:
         """(cell, row, function, dof)"""

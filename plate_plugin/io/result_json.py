@@ -1,13 +1,15 @@
 """Results as the JSON objects that the command line prints."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from plate_plugin.post.bounds import SIDES, Bounds, Governing
 from plate_plugin.post.case import CaseResult
-from plate_plugin.post.envelope import Bounds, Envelope
+from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.errors import Errors
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.lines import Diagram
@@ -22,7 +24,7 @@ Json = dict[str, Any]
 
 def result_json(result: Result) -> Json:
     document = _heading(result) | {"cases": {n: _case(case) for n, case in result.cases.items()}}
-    if len(result.cases) > 1:
+    if len(result.cases) > 1 or result.model.arrangements:
         document["envelope"] = _envelope(result.envelope())
     return document
 
@@ -113,27 +115,28 @@ def _diagram(diagram: Diagram) -> Json:
 
 
 def _envelope(envelope: Envelope) -> Json:
-    def bounds(by_name: Mapping[str, Mapping[str, Bounds]]) -> Json:
-        return {
-            name: {field: found._asdict() for field, found in fields.items()}
-            for name, fields in by_name.items()
-        }
+    def by_key(found: Mapping[str, Bounds]) -> Json:
+        overall = {key: own.overall() for key, own in found.items()}
+        return {key: own._asdict() | _governing(own) for key, own in overall.items()}
 
+    kinds = "probes", "reactions", "cuts", "ribs", "strips", "columns"
+    tables = {k: {n: by_key(own) for n, own in getattr(envelope, k).items()} for k in kinds}
+    errors = deepcopy(envelope.errors)
+    for name, listed in errors.pop("point_reactions").items():
+        tables["reactions"][name]["columns"] = list(map(by_key, envelope.point_reactions[name]))
+        errors["reactions"][name]["columns"] = listed
+    extremes = {
+        field: _extreme(own.extreme) | _governing(own) for field, own in envelope.extremes.items()
+    }
     return {
         "cases": envelope.names,
-        "probes": bounds(envelope.probes),
-        "extremes": {
-            field: _extreme(extreme) | {"min_case": lowest, "max_case": highest}
-            for field, (extreme, lowest, highest) in envelope.extremes.items()
-        },
-        "reactions": bounds(envelope.reactions),
-        "cuts": bounds(envelope.cuts),
-        "ribs": bounds({name: _overall(fields) for name, fields in envelope.ribs.items()}),
-        "strips": bounds({name: _overall(fields) for name, fields in envelope.strips.items()}),
-        "columns": bounds(envelope.columns),
-        "errors": envelope.errors,
+        "extremes": extremes,
+        **tables,
+        "bounded": envelope.bounded,
+        "errors": errors,
     }
 
 
-def _overall(fields: Mapping[str, Bounds]) -> dict[str, Bounds]:
-    return {name: bounds.overall() for name, bounds in fields.items()}
+def _governing(found: Bounds | Governing) -> Json:
+    document: Json = {f"{side}_case": str(getattr(found, f"{side}_case")) for side in SIDES}
+    return document | {f"{s}_arrangement": own for s in SIDES if (own := found.arrangement(s))}

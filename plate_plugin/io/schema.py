@@ -42,7 +42,7 @@ def model_schema() -> Schema:
         "mesh": {"oneOf": sources},
         "analysis": _table({field.name: model[field.name] for field in ANALYSIS_FIELDS}),
         "materials": {"type": "object", "additionalProperties": of_type[Material]},
-        **{key: model[key] for key in MODEL_FIELDS},
+        **{key: model[field.name] for key, field in MODEL_FIELDS.items()},
     }
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",

@@ -1,6 +1,6 @@
 """Lines and polygons cut into the parts that lie in each cell."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -135,15 +135,7 @@ def clip_polygon(mesh: PlateMesh, polygon: Floats) -> Cover:
     if mesh.curves is not None:
         return _cover_of_curved(mesh, polygon)
     vertices = np.asarray(polygon, dtype=float).reshape(-1, 2)
-    if len(np.unique(vertices, axis=0)) < 3:
-        raise InputError("a polygon needs at least three different corners")
-    shape = shapely.Polygon(vertices)
-    if not shape.is_valid:
-        place = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").split()
-        raise InputError(
-            f"the polygon crosses or touches itself at {position(map(float, place))}; "
-            "list its corners in order round the outline"
-        )
+    shape = _simple(vertices)
     survey = _Survey(mesh, np.vstack([vertices, vertices[:1]]), typed=False)
     enter, leave = survey.intervals()
     cut = np.unique(survey.cells[survey.has_left & survey.has_right & (leave > enter)])
@@ -157,11 +149,48 @@ def clip_polygon(mesh: PlateMesh, polygon: Floats) -> Cover:
     whole = candidates[shapely.contains_xy(shape, x[candidates], y[candidates])]
 
     overlaps = shapely.intersection(shapely.polygons(mesh.corners[cut]), shape)
-    parts, part_cell = shapely.get_parts(overlaps, return_index=True)
+    owners, triangles = _tiles(overlaps)
+    return Cover(whole, cut[owners], triangles)
+
+
+def clip_copies(mesh: PlateMesh, polygon: Floats, shifts: Floats) -> tuple[Ints, Ints, Floats]:
+    """Triangles that tile the shifted copies of a polygon on the plate: copy, cell and corners."""
+    import shapely
+
+    _simple(polygon)
+    fine, parents, _ = facets_of(mesh)
+    copies, cells = (
+        np.asarray(shapely.polygons(own)) for own in (polygon + shifts[:, None], fine.corners)
+    )
+    copy, cell = shapely.STRtree(cells).query(copies, "intersects")
+    owners, triangles = _tiles(shapely.intersection(copies[copy], cells[cell]))
+    return copy[owners], parents[cell[owners]], triangles
+
+
+def _tiles(overlaps: Any) -> tuple[Ints, Floats]:
+    """Anticlockwise triangles (t, 3, 2), and which of the shapes each belongs to."""
+    import shapely
+
+    parts, owners = shapely.get_parts(overlaps, return_index=True)
     has_area = shapely.area(parts) > 0
     tilings = shapely.constrained_delaunay_triangles(parts[has_area])
     tiles, tile_part = shapely.get_parts(tilings, return_index=True)
     triangles = shapely.get_coordinates(tiles).reshape(-1, 4, 2)[:, :3]
     is_clockwise = triangle_areas(triangles) < 0
     triangles[is_clockwise] = triangles[is_clockwise, ::-1]
-    return Cover(whole, cut[part_cell[has_area][tile_part]], triangles)
+    return owners[has_area][tile_part], triangles
+
+
+def _simple(vertices: Floats) -> Any:
+    import shapely
+
+    if len(np.unique(vertices, axis=0)) < 3:
+        raise InputError("a polygon needs at least three different corners")
+    shape = shapely.Polygon(vertices)
+    if not shape.is_valid:
+        place = shapely.is_valid_reason(shape).partition("[")[2].rstrip("]").split()
+        raise InputError(
+            f"the polygon crosses or touches itself at {position(map(float, place))}; "
+            "list its corners in order round the outline"
+        )
+    return shape

@@ -12,6 +12,7 @@ from plate_plugin.arrays import Floats
 from plate_plugin.errors import InputError, as_point, suggest
 from plate_plugin.meshing import Guides
 from plate_plugin.meshing.controls import GroupUse
+from plate_plugin.model.arrangements import Arrangement, check_arranged
 from plate_plugin.model.combinations import Factors, in_cases
 from plate_plugin.model.footprints import drawn
 from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temperature
@@ -58,6 +59,10 @@ class Strip(Spec, frozen=True):
             raise InputError("the strip has no length; give two different points")
 
 
+class _Line(Placed, frozen=True):
+    dims: ClassVar[tuple[int, ...]] = (1,)
+
+
 class Units(Spec, frozen=True):
     """What bare numbers are in, and what values with units are converted to."""
 
@@ -78,6 +83,7 @@ class Model(Spec, frozen=True, kw_only=True):
     ribs: tuple[Rib, ...] = ()
     hinges: tuple[Hinge, ...] = ()
     combinations: dict[str, dict[str, dim.Number]] = msgspec.field(default_factory=dict)
+    arrangements: dict[str, Arrangement] = msgspec.field(default_factory=dict)
     probes: dict[str, Point] = msgspec.field(default_factory=dict)
     cuts: dict[str, Polyline] = msgspec.field(default_factory=dict)
     strips: dict[str, Strip] = msgspec.field(default_factory=dict)
@@ -100,6 +106,7 @@ class Model(Spec, frozen=True, kw_only=True):
                     f'{key} is for the element "hp", and {self.element!r} is named; '
                     f"leave {key} or the element out"
                 )
+        check_arranged(self.arrangements, self.loads)
         in_cases(self.combinations, self.cases)  # refuses unknown names and circles
         if self.element not in ("auto", "hp") and (feature := self.high_order_feature):
             raise InputError(
@@ -132,8 +139,23 @@ class Model(Spec, frozen=True, kw_only=True):
             "a column or a wall with a size": any(isinstance(s, Bearing) for s in self.supports),
             "a hinge": self.hinges,
             "a strip": self.strips,
+            "a pattern or a path": self.arrangements,
         }
         return next((name for name, is_used in features.items() if is_used), None)
+
+    @property
+    def enveloped(self) -> tuple[str, ...]:
+        """What the envelope is of: the combinations, or else the cases."""
+        return tuple(self.combinations or self.cases)
+
+    def is_arranged(self, name: str) -> bool:
+        """Whether a case with a pattern or a path acts in this case or combination."""
+        weights = zip(self.cases, self.weights(name), strict=True)
+        return any(weight and case in self.arrangements for case, weight in weights)
+
+    @property
+    def _areas(self) -> list[Placed]:
+        return [area for own in self.arrangements.values() for area in own.areas]
 
     @property
     def tolerance(self) -> float:
@@ -194,7 +216,10 @@ class Model(Spec, frozen=True, kw_only=True):
     @property
     def load_guides(self) -> Guides:
         """Those of loads and footprints, which a high-order element is the better for following."""
-        guides = _guides(self.loads, ())
+        # Statics is exact across a cut only if no cell has a part of a moving load on both sides.
+        is_moving = any(own.path for own in self.arrangements.values())
+        cuts = [_Line(line=line) for line in self.cuts.values() if is_moving]
+        guides = _guides((*self.loads, *self._areas, *cuts), ())
         bearings = filter(None, (drawn(s) for s in self.supports if isinstance(s, Column | Wall)))
         rings = [tuple(map(as_point, (*c, c[0]))) for own in bearings for c in own.corners]
         return replace(guides, lines=(*guides.lines, *rings))
@@ -204,6 +229,7 @@ class Model(Spec, frozen=True, kw_only=True):
             (item.on, item.dims) for item in (*self.supports, *self.ribs, *self.hinges, *self.loads)
         ]
         uses += [(section.on, (2,)) for section in self.sections]
+        uses += [(area.on, area.dims) for area in self._areas]
         return tuple((key, dims) for on, dims in uses for key in _keys(on))
 
 

@@ -111,6 +111,14 @@ def reaction_errors(
     return dict(zip(RESULTANTS, errors.tolist(), strict=True))
 
 
+def face_errors(heads: ColumnHeads, errors: Mapping[str, Floats]) -> Floats:
+    """Of the mean moments (head, face), from those of the fields at the faces' points."""
+    x, y = np.abs(heads.faces.on_plate[2]).T
+    across = errors["Mx"] * x * x + errors["My"] * y * y + 2 * errors["Mxy"] * x * y
+    # Errors swing from point to point, so a mean has less than their mean.
+    return heads.face_means(_OF_A_MEAN * np.nan_to_num(across))
+
+
 def column_errors(
     survey: Survey,
     heads: ColumnHeads,
@@ -120,12 +128,7 @@ def column_errors(
 ) -> ErrorTable:
     if not own:
         return {}
-    cells, points, normals = heads.faces.on_plate
-    errors, (x, y) = point_errors(survey, cells, points), np.abs(normals).T
-    # Errors swing from point to point, so a mean has less than their mean.
-    at_faces = heads.face_means(_OF_A_MEAN * np.nan_to_num(
-        errors["Mx"] * x * x + errors["My"] * y * y + 2 * errors["Mxy"] * x * y
-    ))  # fmt: skip
+    at_faces = face_errors(heads, point_errors(survey, *heads.faces.on_plate[:2]))
     table: ErrorTable = {}
     for head, faces in zip(heads.heads, at_faces.tolist(), strict=True):
         mine, theirs = own[head.name], other[head.name]
@@ -138,6 +141,18 @@ def column_errors(
             found[key] = max(error, abs(mine[key] - theirs[key])) if key in mine else None
         table[head.name] = {key: found[key] for key in mine}
     return table
+
+
+def part_errors(survey: Survey, own: Floats, other: Floats, sizes: Floats) -> Floats:
+    """Of one total (part) or one diagram (segment, end, part) in the parts of arranged loads."""
+    changes = np.abs(own - other)
+    share = _LUCK * survey.energy.overall**2 * (changes > _ROUND_OFF * sizes)
+    errors: Floats = (share + survey.response.evaluator.unseen) * np.abs(own) + _ROUND_OFF * sizes
+    if own.ndim > 1:
+        padded = np.pad(changes.max(axis=1), ((1, 1), (0, 0)), mode="edge")
+        changes = np.max([padded[:-2], padded[1:-1], padded[2:]], axis=0)[:, None]
+        errors += np.median(np.abs(np.diff(own[:, 1] - own[:, 0], axis=0, append=0)), axis=0) / 8
+    return errors + survey.pollution * changes
 
 
 def cut_errors(

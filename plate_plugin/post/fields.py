@@ -91,10 +91,12 @@ class SectionPoints:
         fields |= principal_moments(*self.moments.T)
         fields |= dict(zip(("Qx", "Qy"), self.shear_forces.T, strict=True))
         fields |= self.law.section.stresses(self.state)
-        # Bars are designed about the section's own mid-surface.
-        return fields | wood_armer(
-            *along_bars(self.moments - self.law.section.offset * forces, self.bars).T
-        )
+        return fields | wood_armer(*self.design_moments.T)
+
+    @property
+    def design_moments(self) -> Floats:
+        """Along the bars, and about the section's own mid-surface."""
+        return along_bars(self.moments - self.law.section.offset * self.membrane_forces, self.bars)
 
     @cached_property
     def moments_and_gradients(self) -> Floats:

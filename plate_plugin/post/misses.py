@@ -1,6 +1,6 @@
 """The reported values whose errors exceed a tolerance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,9 @@ from plate_plugin.post.case import CaseResult
 from plate_plugin.post.columns import FACES
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.fields import SHEAR_FIELDS, unit_peaks
+from plate_plugin.post.peaks import Peak
 from plate_plugin.post.reactions import RESULTANTS
+from plate_plugin.problem.plate import Plate
 from plate_plugin.sections.failure import RESERVE
 from plate_plugin.spec import Point
 
@@ -28,6 +30,7 @@ class Miss(NamedTuple):
     at: Point | None = None
     cells: Ints = _NO_CELLS  # the solved cells that it is read in
     is_local: bool = False  # whether those cells alone are to blame
+    is_arranged: bool = False  # whether it is of the case's envelope, and not of the case as drawn
 
 
 class Blame(NamedTuple):
@@ -45,10 +48,21 @@ def to_blame(case: CaseResult, field: str, cells: Ints, error: float) -> Blame:
 
 def field_scales(case: CaseResult) -> dict[str, float]:
     """A tenth of each field's regular peak, which stands in for a value that is smaller."""
-    peaks = {
-        name: max(abs(case.peaks[name, sign].value) for sign in (-1, 1)) for name, _ in case.peaks
-    }
-    kin = unit_peaks(peaks, case.problem.plate)
+    return peak_scales(case.peaks, case.problem.plate)
+
+
+def is_idle(field: str, sign: int, peak: Peak) -> bool:
+    """Whether an extreme is not worth refining for."""
+    # The least of a magnitude is of no use, and is often a kink.
+    is_magnitude = field in ("von_mises", *DESIGN_FIELDS) or field.endswith("_ratio")
+    # Beside a singular point a shear force tells little but how far the place is from it.
+    is_beside = field in SHEAR_FIELDS and peak.beyond is not None
+    return (is_magnitude and sign < 0) or is_beside or field == RESERVE  # the ratios stand for it
+
+
+def peak_scales(ends: Mapping[tuple[str, int], Peak], plate: Plate) -> dict[str, float]:
+    peaks = {name: max(abs(ends[name, sign].value) for sign in (-1, 1)) for name, _ in ends}
+    kin = unit_peaks(peaks, plate)
     return {n: (peak if peak > _NEARLY_ZERO * kin[n] else kin[n]) / 10 for n, peak in peaks.items()}
 
 
@@ -65,13 +79,8 @@ def misses_of(case: CaseResult, tol: float) -> Iterator[Miss]:
                 blamed = to_blame(case, field, cell, error)
                 yield Miss(f"{name}.{field}", case.name, error / scale, at, *blamed)
     for (field, sign), peak in case.peaks.items():
-        # The least of a magnitude is of no use, and is often a kink.
-        is_magnitude = field in ("von_mises", *DESIGN_FIELDS) or field.endswith("_ratio")
-        # Beside a singular point a shear force tells little but how far the place is from it.
-        is_idle = (is_magnitude and sign < 0) or (field in SHEAR_FIELDS and peak.beyond)
-        is_idle = is_idle or field == RESERVE  # the ratios stand for it
         scale = max(abs(peak.value), scales[field])
-        if peak.error > tol * scale > 0 and not is_idle:
+        if peak.error > tol * scale > 0 and not is_idle(field, sign, peak):
             cells = np.flatnonzero(peak.reach > 0.7 * tol * scale)
             name = f"{'min' if sign < 0 else 'max'} {field}"
             blamed = to_blame(case, field, cells, peak.error)

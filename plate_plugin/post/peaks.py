@@ -27,6 +27,7 @@ class Peak:
 
     value: float
     at: Point
+    cell: int
     error: float
     reach: Floats  # by cell: how far past `value` the field may truly go there
     beyond: tuple[float, Point, Singularity] | None = None
@@ -69,7 +70,9 @@ def _least_reserve(peaks: dict[tuple[str, int], Peak]) -> Peak:
     beyond = max(past, key=lambda found: found[0], default=None)
     beyond = beyond and (float(reserve(beyond[0])), *beyond[1:])
     reach = np.max([peak.value + peak.reach for peak in ratios], axis=0) - worst.value
-    return Peak(value, worst.at, value**2 * float(reach.max()), value**2 * reach, beyond)
+    return Peak(
+        value, worst.at, worst.cell, value**2 * float(reach.max()), value**2 * reach, beyond
+    )
 
 
 def extremes_of(peaks: dict[tuple[str, int], Peak]) -> dict[str, Extreme]:
@@ -93,9 +96,9 @@ class _Search:
     """Of all the extremes at once. A height is a value times the sign of its extreme."""
 
     def __init__(self, survey: Survey) -> None:
-        self.survey, self.landmarks = survey, survey.response.evaluator.landmarks
-        count, factors = len(survey.names), survey.response.state.loads.factors
-        self.field, self.sign = np.arange(count).repeat(2), np.tile([-1, 1], count)
+        self.survey, self.landmarks = survey, survey.landmarks
+        self.field, factors = survey.ends, survey.response.state.loads.factors
+        self.sign = np.resize([-1, 1], len(self.field))
         self.singular = np.array([self.landmarks.singular_for(n, factors) for n in survey.names])
         self.singular &= survey.energy.overall > 0
         self.kinds, kind = np.unique(self.singular, axis=0, return_inverse=True)
@@ -105,7 +108,9 @@ class _Search:
         """From values (field, cell, point). Only cells that may hold an extreme are looked into."""
         survey, is_inside = self.survey, self._covered(where)
         by_point = np.ascontiguousarray(values.transpose(2, 0, 1))
-        ends = np.stack([-by_point.min(axis=0), by_point.max(axis=0)], axis=1)
+        ends = np.stack(
+            [-by_point.min(axis=0)[self.field[::2]], by_point.max(axis=0)[self.field[1::2]]], axis=1
+        )
         tops = np.nan_to_num(ends, copy=False, nan=-np.inf).reshape(len(self.field), -1)
         is_near = np.array(is_inside.any(axis=2))[self.kind]
         clear = np.where(is_near, -np.inf, tops)
@@ -157,7 +162,7 @@ class _Search:
     def peaks(self, regular: _Seeds, inner: _Seeds, bounds: Floats) -> dict[tuple[str, int], Peak]:
         survey, found = self.survey, {}
         sizes = np.abs(np.nan_to_num(regular.heights, neginf=0)).reshape(-1, 2).max(axis=1)
-        by_name = dict(zip(survey.names, sizes, strict=True))
+        by_name = dict(zip(dict.fromkeys(survey.names), sizes, strict=True))
         scales = unit_peaks(by_name, survey.response.problem.plate)
         errors, inner_errors = (
             survey.errors_at(self.field, own.cells[:, 0], own.natural)[:, 0]
@@ -182,7 +187,7 @@ class _Search:
             reach = bounds[index] - height
             reach[cell] = max(reach[cell], error)
             found[name, sign] = Peak(
-                float(sign * height), as_point(at), float(reach.max()), reach, beyond
+                float(sign * height), as_point(at), int(cell), float(reach.max()), reach, beyond
             )
         return found
 

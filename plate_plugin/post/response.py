@@ -75,7 +75,7 @@ class Response:
         return pressures
 
     def at_points(self, cells: Ints, points: Floats) -> BySection:
-        return self._by_section(cells, self.source.at_points(cells, points))
+        return self.by_section(cells, self.source.at_points(cells, points))
 
     def fields_at(self, cells: Ints, points: Floats) -> dict[str, Floats]:
         return self.fields(cells, self.source.at_points(cells, points))
@@ -87,7 +87,7 @@ class Response:
         fields: dict[str, Floats] = {}
         if len(problem.plate.laws) > 1:
             fields = {name: np.full(len(cells), np.nan) for name in self.evaluator.field_names}
-        for chosen, points in self._by_section(cells, deformation):
+        for chosen, points in self.by_section(cells, deformation):
             for name, values in points.fields(problem.space.has_membrane).items():
                 if name in fields:
                     fields[name][chosen] = values
@@ -119,7 +119,7 @@ class Response:
                 nearest = Singularity.of(found.points[np.argmin(distances)], found.cause)
         return nearest
 
-    def _by_section(self, cells: Ints, deformation: Deformation) -> BySection:
+    def by_section(self, cells: Ints, deformation: Deformation) -> BySection:
         space, heat = self.problem.space, self.state.loads.temperatures
         motion, strains, areas = deformation
         section, rows = space.section_of_cell[cells], rows_of(space.strains)

@@ -11,6 +11,8 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark, sentences
 from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.hooks import Displayed
+from plate_plugin.post.arranged import Arranged
+from plate_plugin.post.arranged_misses import Misses, arranged_misses, check_arranged
 from plate_plugin.post.case import CaseResult, find_gauges
 from plate_plugin.post.checks import check_places, check_theory
 from plate_plugin.post.envelope import Envelope
@@ -18,7 +20,10 @@ from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.misses import Miss, misses_of, unresolved
 from plate_plugin.post.near_buckling import buckling_warnings
+from plate_plugin.post.part_results import PartResults
 from plate_plugin.post.response import Response
+from plate_plugin.post.stack import Stack
+from plate_plugin.post.survey import Survey
 
 
 class Result(Displayed):
@@ -38,6 +43,11 @@ class Result(Displayed):
         gauges = find_gauges(evaluator)
         self._responses = [Response(evaluator, state) for state in evaluator.states.values()]
         self.cases = {own.state.name: CaseResult(own, gauges) for own in self._responses}
+        self._arranged: dict[str, Arranged] = {}
+        if evaluator.parts and self.order and evaluator.solve_companion:
+            parts = PartResults(Stack(evaluator), gauges, self.order)
+            cases = (case for name, case in self.cases.items() if self.model.is_arranged(name))
+            self._arranged = {case.name: Arranged(case, parts) for case in cases}
 
     def stopped(self, stop: Stop) -> "Result":
         """The same results, knowing why no more was done for those that miss their tolerance."""
@@ -52,9 +62,16 @@ class Result(Displayed):
     @cached_property
     def misses(self) -> list[Miss]:
         """The values whose errors exceed the model's tolerance."""
-        return [
-            miss for case in self.cases.values() for miss in misses_of(case, self.model.tolerance)
-        ]
+        drawn = (m for case in self.cases.values() for m in misses_of(case, self.model.tolerance))
+        return [*drawn, *(miss for own in self._arranged_misses for miss in own.curable)]
+
+    def survey_of(self, miss: Miss) -> Survey | None:
+        return (self._arranged[miss.case] if miss.is_arranged else self[miss.case]).survey
+
+    @cached_property
+    def _arranged_misses(self) -> list[Misses]:
+        cases = self.envelope().arranged.values()
+        return [arranged_misses(case, self.model.tolerance) for case in cases]
 
     @cached_property
     def companion(self) -> "Result | None":
@@ -82,7 +99,10 @@ class Result(Displayed):
 
     def envelope(self, names: Sequence[str] | None = None) -> Envelope:
         """The worst of the named cases; by default of the combinations, or else of all cases."""
-        return Envelope([self[name] for name in names or self.model.combinations or self.cases])
+        cases = [self[name] for name in names or self.model.enveloped]
+        return Envelope(
+            cases, {c.name: self._arranged[c.name] for c in cases if c.name in self._arranged}
+        )
 
     @property
     def points(self) -> Floats:
@@ -119,6 +139,7 @@ class Result(Displayed):
             *check_theory(list(zip(self.cases.values(), self._responses, strict=True))),
             *buckling_warnings(self._responses),
             *check_places(list(self.cases.values())),
+            *check_arranged(list(self.envelope().arranged.values()), self._arranged_misses),
         )
 
     @property

@@ -20,6 +20,7 @@ from plate_plugin.fem.triangle_basis import derivatives, dimension, dubiner, lat
 from plate_plugin.post.direct import DirectFields, Spots, spots
 from plate_plugin.post.energy_error import ErrorEstimate, relative_estimate, thermal_energy
 from plate_plugin.post.fields import SHEAR_FIELDS, SMOOTH_FIELDS
+from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.response import Response
 from plate_plugin.sections import DISCRETE_FIELDS
 
@@ -49,6 +50,19 @@ class Survey:
     def values(self) -> Floats:
         """(field, cell, point)"""
         return self._on_lattice[1]
+
+    @property
+    def companion_values(self) -> Floats:
+        return _fields(self.companion, self.spots, self.names)[1]
+
+    @property
+    def ends(self) -> Ints:
+        """For each field in turn, which of `names` has its least value and which its greatest."""
+        return np.arange(len(self.names)).repeat(2)
+
+    @property
+    def landmarks(self) -> Landmarks:
+        return self.response.evaluator.landmarks
 
     def values_at(self, where: Spots) -> Floats:
         return _fields(self.response, where, self.names)[1]
@@ -130,7 +144,7 @@ class Survey:
     @cached_property
     def _changes(self) -> tuple[Floats, Floats]:
         """Their size, as the lower order's shape of error measures it, and their mean."""
-        changes = self.values - _fields(self.companion, self.spots, self.names)[1]
+        changes = self.values - self.companion_values
         changes[np.isnan(changes)] = 0
         lower = min(r.problem.space.element.order for r in (self.response, self.companion))
         shapes, count = _error_shapes(self.spots.natural, lower)[:, 0], changes.shape[2]

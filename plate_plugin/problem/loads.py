@@ -17,6 +17,7 @@ from plate_plugin.mesh.plate_mesh import Group
 from plate_plugin.model.loads import LineLoad, PointLoad, Pressure, SelfWeight
 from plate_plugin.model.model import labelled
 from plate_plugin.problem.line_loads import LoadedLine, loaded_line
+from plate_plugin.problem.moving import Carried, carried
 from plate_plugin.problem.places import Finder, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
 from plate_plugin.problem.point_moments import spread, tilt_rows
@@ -32,6 +33,18 @@ class Concentrated(NamedTuple):
     points: Floats
     actions: Floats  # fz, the moments that work on tilt x and y, then fx and fy
     extents: Floats  # the stretch of a line that each stands for, as a vector
+
+    @classmethod
+    def of(
+        cls, rule: Quadrature, intensities: Floats, along: Floats = _NO_DIRECTION
+    ) -> "Concentrated":
+        """From actions per length or area; those that `intensities` stops short of are zero."""
+        actions = np.zeros((len(rule.cells), 5))
+        actions[:, : intensities.shape[1]] = rule.weights[:, None] * intensities
+        return cls(*rule[:2], actions, rule.weights[:, None] * along)
+
+    def take(self, chosen: Ints) -> "Concentrated":
+        return Concentrated._make(array[chosen] for array in self)
 
     @classmethod
     def joined(cls, parts: Sequence["Concentrated"]) -> "Concentrated":
@@ -120,7 +133,12 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
         layout = layouts[load.case]
         with blaming(label):
             groups.append(finder.named(load))
-            if isinstance(load, Pressure) or (isinstance(load, SelfWeight) and with_self_weight):
+            if (own := model.arrangements.get(load.case)) and own.path:
+                # It may be drawn off the plate, before it comes on.
+                start = carried(plate, load, np.zeros((1, 2)))
+                layout.add_carried(start, is_point=isinstance(load, PointLoad))
+                lines += [(load.case, start.pieces)] if start.pieces else []
+            elif isinstance(load, Pressure) or (isinstance(load, SelfWeight) and with_self_weight):
                 cover = finder.cover(load, label)
                 layout.add_spread(load, cover.place)
                 warnings += cover.warnings
@@ -172,6 +190,10 @@ class _Layout:
     def add_line(self, line: LoadedLine) -> None:
         self._add_sampled(line.rule, line.intensities, line.along)
 
+    def add_carried(self, load: Carried, *, is_point: bool) -> None:
+        self._add_sampled(load.rule, load.intensities, load.along)
+        self.points += [load.rule.points] * is_point
+
     def add_spread(self, load: Pressure | SelfWeight, cover: Cover) -> None:
         is_function = isinstance(load, Pressure) and callable(load.pz)
         rule = self._finder.area_rule(cover, self._degree, with_whole=is_function)
@@ -213,10 +235,7 @@ class _Layout:
     def _add_sampled(
         self, rule: Quadrature, intensities: Floats, along: Floats = _NO_DIRECTION
     ) -> None:
-        """Add actions per length or area; those that `intensities` stops short of are zero."""
-        actions = np.zeros((len(rule.cells), 5))
-        actions[:, : intensities.shape[1]] = rule.weights[:, None] * intensities
-        self._parts.append(Concentrated(*rule[:2], actions, rule.weights[:, None] * along))
+        self._parts.append(Concentrated.of(rule, intensities, along))
 
 
 def _actions(load: PointLoad) -> Floats:

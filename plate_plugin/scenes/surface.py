@@ -9,7 +9,7 @@ import numpy as np
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.split import split
-from plate_plugin.post.envelope import Envelope
+from plate_plugin.post.envelope import SIDES, Envelope, worst_ends
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import Notes, marker_of, notes_of
 from plate_plugin.scenes.subjects import ModeShape, Subject, most_deflected, owner_of
@@ -94,12 +94,15 @@ def surface_of(
     """The solution itself at the fine points. Subjects of one analysis may share the rest."""
     canvas, cell_fields = canvas or canvas_of(subject), {}
     if isinstance(subject, Envelope):
-        by_case = {case: _sampled(case, canvas) for case in subject.cases}
-        motion = by_case[most_deflected(subject)]
+        motion = _sampled(most_deflected(subject), canvas)
+        if subject.cases[0].problem.space.is_high_order:
+            ends = subject.displayed()
+        else:
+            ends = worst_ends([[_sampled(case, canvas)] * 2 for case in subject.cases])
         fields = {
-            f"{name}_{end}": worst([case[name] for case in by_case.values()], axis=0)
-            for name in motion
-            for end, worst in (("min", np.min), ("max", np.max))
+            f"{name}_{side}": own[name]
+            for name in ends[0]
+            for side, own in zip(SIDES, ends, strict=True)
             if name not in DISCRETE_FIELDS
         }
     else:

@@ -1,6 +1,6 @@
 """Linear statics: all load cases from one factorisation."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -22,7 +22,8 @@ def linear_states(system: LinearSystem) -> dict[str, State]:
     problem = system.problem
     cases = problem.loading.cases
     forces = consistent_forces(problem.plate, list(cases.values()))
-    values, multipliers, balance = _equilibrium(system, forces)
+    imposed = problem.plate.temperatures, problem.settlements.values
+    values, multipliers, balance = equilibrium(system, forces, list(cases), *imposed)
     load = moved(problem.motions.T @ forces, -problem.centre)
     states = {
         name: State(name, loads, values[:, [n]], multipliers[:, n], load[:, n], float(balance[n]))
@@ -49,20 +50,26 @@ def _superposed(
     )
 
 
-def _equilibrium(system: LinearSystem, forces: Floats) -> tuple[Floats, Floats, Floats]:
+def equilibrium(
+    system: LinearSystem,
+    forces: Floats,
+    cases: Sequence[str],
+    temperatures: Floats | None = None,
+    settlements: Floats | None = None,
+) -> tuple[Floats, Floats, Floats]:
     """K x = f + Cᵀ λ and C x = g: the dofs x, the multipliers λ, and each case's balance.
 
     The balance is the resultant of loads and reactions, relative to their size. Round-off in the
     stiffness spoils it first, so it decides whether the solution needs correcting.
     """
     problem, condensation = system.problem, system.condensation
-    basis, temperatures = problem.constraints.basis, problem.plate.temperatures
+    basis = problem.constraints.basis
     loads = forces
     if temperatures is not None:
         loads = forces - problem.internal_forces(np.zeros(forces.shape), temperatures)
-    values = problem.settlements.values
+    values = settlements
     problem.require_stable()
-    _require_undriven(problem, loads)
+    _require_undriven(problem, loads, cases)
     loads = condensation.condensed(loads)
     driving = loads if values is None else loads - system.held_stiffness @ values
 
@@ -73,11 +80,7 @@ def _equilibrium(system: LinearSystem, forces: Floats) -> tuple[Floats, Floats, 
     imbalance = _imbalance_meter(problem, forces, driving)
     balance = imbalance(values, reactions)
     # The forces that heat and settlement drive with swell the scale that the balance is taken on.
-    goal = (
-        _BALANCED
-        if temperatures is None and problem.settlements.values is None
-        else _BALANCED / 100
-    )
+    goal = _BALANCED if temperatures is None and settlements is None else _BALANCED / 100
     for _ in range(_MOST_CORRECTIONS):
         if balance.max() < goal:
             break
@@ -125,14 +128,14 @@ def _imbalance_meter(
     return imbalance
 
 
-def _require_undriven(problem: Problem, loads: Floats) -> None:
+def _require_undriven(problem: Problem, loads: Floats, cases: Sequence[str]) -> None:
     for motion in problem.free_motions:
         work = np.abs(motion.values @ loads)
         is_driven = work > 1e-6 * (np.abs(motion.values) @ np.abs(loads))
         # Thermal forces that cancel on each dof leave nothing but round-off to compare with.
         is_driven &= work > 1e-12 * np.abs(loads).sum(axis=0)
         if is_driven.any():
-            case = problem.model.cases[np.argmax(is_driven)]
+            case = cases[int(np.argmax(is_driven))]
             raise InputError(
                 f"the in-plane loads of case {case!r} drive a mechanism: {motion.description} as a "
                 'rigid body; balance them, or give a support inplane = "fixed"'

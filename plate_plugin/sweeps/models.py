@@ -84,7 +84,9 @@ def _as_in_a_file(settings: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def _document(model: Model) -> dict[str, Any]:
     """The tables that a model file would have, so that paths mean what they do in `--set`."""
-    document = {name: _table(getattr(model, name), model.profiles) for name in MODEL_FIELDS}
+    document = {
+        key: _table(getattr(model, f.name), model.profiles) for key, f in MODEL_FIELDS.items()
+    }
     document["profiles"] = _table(model.profiles, {})
     document["analysis"] = {field.name: getattr(model, field.name) for field in ANALYSIS_FIELDS}
     if to_model(document, Path()) != model.replace(mesh=None):

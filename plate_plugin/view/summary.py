@@ -9,6 +9,7 @@ import numpy as np
 from plate_plugin.errors import position
 from plate_plugin.model.model import TOTAL, Units
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.choices import described
 from plate_plugin.post.columns import FACES, FORCES, PUNCHING
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.envelope import SIDES, Envelope
@@ -131,21 +132,17 @@ def _diagram_tables(case: CaseResult) -> Iterator[Table]:
 
 def columns_table(envelope: Envelope) -> Table:
     """Each column in the case with its greatest force, and in any with a greater moment."""
-    first, by_name = envelope.cases[0], {case.name: case for case in envelope.cases}
+    first = envelope.cases[0]
     keys = [k for k in (*FORCES, *FACES, *PUNCHING) if any(k in c for c in first.columns.values())]
-    rows = []
+    force, rows = max(max(-b["fz"].min, b["fz"].max) for b in envelope.reactions.values()), []
     for name, bounds in envelope.columns.items():
         largest = (
             max((-b.min, b.min_case), (b.max, b.max_case)) for b in map(bounds.get, FORCES) if b
         )
-        for case in dict.fromkeys(
-            by_name[n] for size, n in largest if size > 1e-6 * first.force_scale
-        ):
-            own, errors = case.columns[name], case.errors.columns[name]
-            values = (
-                measured(own[k], errors[k], case.force_scale) if k in own else "" for k in keys
-            )
-            rows.append([name, case.name, *values])
+        for label, case in {described(n): n for size, n in largest if size > 1e-6 * force}.items():
+            own, errors = envelope.column_in(name, case)
+            values = (measured(own[k], errors[k], force) if k in own else "" for k in keys)
+            rows.append([name, label, *values])
     return Table(["column", "case", *keys], rows)
 
 
@@ -156,11 +153,17 @@ def envelope_table(envelope: Envelope, units: Units) -> Table:
         if field in envelope.extremes:
             extreme, lowest, highest = envelope.extremes[field]
             errors = envelope.errors["extremes"][field]
-            low, _, high, _ = _ends(extreme, errors, scales[field])
-            rows.append([_label(field, units), low, lowest, high, highest])
+            low, at, high, to = _ends(extreme, errors, scales[field])
+            rows.append(
+                [_label(field, units), low, at, described(lowest), high, to, described(highest)]
+            )
             regular = _regular_rows(extreme, errors, scales[field])
-            rows += [[label, low, "", high, ""] for label, low, _, high, _ in regular]
-    return Table(["envelope", "min", "case", "max", "case"], rows)
+            rows += [[*row[:3], "", *row[3:], ""] for row in regular]
+    header = ["envelope", "min", "at", "case", "max", "at", "case"]
+    # The cases' own tables give the places, unless their loads are arranged.
+    shown = [n for n, word in enumerate(header) if word != "at" or envelope.arranged]
+    header, *rows = ([row[n] for n in shown] for row in (header, *rows))
+    return Table(header, rows)
 
 
 def shapes_table(shapes: Modes | Buckling) -> Table:

@@ -1,5 +1,6 @@
 """The summary's tables, warnings and written files, printed on a terminal."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -7,6 +8,7 @@ from typing import TYPE_CHECKING
 from plate_plugin.errors import printable
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
+from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
 from plate_plugin.view.summary import (
     MAIN_FIELDS,
     REGULAR_NOTE,
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _MOST_ROWS = 40
+_LONG_LIST = re.compile(r"( on (?:[^,;]+, ){3}[^,;]+)(?:, [^,;]+){2,}")
 
 
 def print_result(result: Result, files: Sequence[Path], console: "Console") -> None:
@@ -32,15 +35,22 @@ def print_result(result: Result, files: Sequence[Path], console: "Console") -> N
     print_table(balance_table(result), console)
     envelope, units = result.envelope(), result.model.units
     for case in envelope.cases:
+        if case.name in envelope.arranged:
+            continue
         if len(result.cases) > 1:
             console.print(f"\nCase {printable(case.name)}", style="bold cyan")
         for table in case_tables(case, units):
             print_table(table, console)
-    if len(envelope.cases) > 1:
+    if not envelope.is_one_state:
         print_table(envelope_table(envelope, units), console)
+    for table in bounds_tables(envelope) if envelope.arranged else ():
+        print_table(table, console)
     if envelope.columns:
         print_table(columns_table(envelope), console)
-    ranges = [c.extremes[f] for c in envelope.cases for f in MAIN_FIELDS if f in c.extremes]
+    for note in arrangement_notes(envelope):
+        console.print(f"\n{note}", soft_wrap=True)
+    tables = [own.extremes for own in envelope.members]
+    ranges = [own[f].extreme for own in tables for f in MAIN_FIELDS if f in own]
     if any(extreme.min_singularity or extreme.max_singularity for extreme in ranges):
         console.print(f"\n{SINGULAR_MARK} on a singular point: the value depends on the mesh")
     if any(
@@ -57,8 +67,9 @@ def print_shapes(shapes: Modes | Buckling, files: Sequence[Path], console: "Cons
 
 
 def print_table(table: Table, console: "Console") -> None:
-    """Plain columns that are never wrapped or shortened, whatever the terminal's width."""
+    """Plain columns that are never wrapped. Only long lists of areas are shortened."""
     lines = [[printable(cell) for cell in row] for row in (table.header, *table.rows[:_MOST_ROWS])]
+    lines = [[_LONG_LIST.sub(r"\1, …", cell) for cell in row] for row in lines]
     first, *others = (max(map(len, column)) for column in zip(*lines, strict=True))
     console.print()
     for index, (name, *cells) in enumerate(lines):

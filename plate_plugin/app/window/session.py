@@ -148,7 +148,11 @@ class Session:
     def _case_entry(self) -> Entry:
         model, case = self._outcome.model, str(self._choices[CASE])
         names = (*model.combinations, *model.cases) if model else ()
-        if model and self._choices[KIND] == STATICS and len(model.combinations or model.cases) > 1:
+        if (
+            model
+            and self._choices[KIND] == STATICS
+            and (len(model.enveloped) > 1 or model.arrangements)
+        ):
             names += (ENVELOPE,)
         if model and case not in names:
             case = chosen_case(model, None)

@@ -13,8 +13,10 @@ FORMAT = 1
 
 _IN_ANALYSIS = ("theory", "element", "order", "tol", "bars")
 ANALYSIS_FIELDS = [field for field in struct_info(Model).fields if field.name in _IN_ANALYSIS]
+# In Python, `Model.cases` lists the names of all load cases.
+KEY_OF_FIELD = {"arrangements": "cases"}
 MODEL_FIELDS = {
-    field.name: field
+    KEY_OF_FIELD.get(field.name, field.name): field
     for field in struct_info(Model).fields
     if field.name not in ("mesh", *_IN_ANALYSIS)
 }

@@ -80,7 +80,11 @@ def to_model(document: Mapping[str, Any], folder: str | os.PathLike[str]) -> Mod
         mesh = tables.pop("mesh", None)
         if mesh is not None and not isinstance(mesh, PlateMesh):
             mesh = _source(_table(mesh), Path(folder))
-    rest = convert_fields(tables, list(MODEL_FIELDS.values()), named)
+    rest = {
+        field.name: convert(tables[key], field.type, key, named)
+        for key, field in MODEL_FIELDS.items()
+        if key in tables
+    }
     return Model(mesh=mesh, profiles=named[Profile], **analysis, **rest)
 
 
@@ -115,7 +119,7 @@ def _check_outline(document: Mapping[str, Any]) -> None:
         value = document.get(key)
         if isinstance(field.type, inspect.VarTupleType) and isinstance(value, dict):
             raise InputError(f"{key} are a list; start each one with [[{key}]], in double brackets")
-    for key in ("materials", "profiles"):
+    for key in ("materials", "profiles", "cases"):
         entries = document.get(key, {})
         if not isinstance(entries, dict) or not all(isinstance(e, dict) for e in entries.values()):
             raise InputError(f"{key} go by name; start each one with [{key}.NAME]")

@@ -22,7 +22,7 @@ from plate_plugin.scenes.subjects import (
     owner_of,
     subject_of,
 )
-from plate_plugin.sections import DISCRETE_FIELDS, Corrugated, Material, Sandwich, Section
+from plate_plugin.sections import Corrugated, Material, Sandwich, Section
 from plate_plugin.spec import held
 
 _MAIN_FIELDS = (
@@ -124,12 +124,7 @@ def plain_name(text: str, longest: int = _LONGEST_NAME) -> str:
 
 def _nodal_fields(subject: Subject, sheet: Sheet) -> dict[str, dict[str, Floats]]:
     if isinstance(subject, Envelope):
-        cases = [case.displayed() for case in subject.cases]
-        names = [name for name in cases[0] if name not in DISCRETE_FIELDS]
-        return {
-            end: {name: worst([case[name] for case in cases], axis=0) for name in names}
-            for end, worst in (("_min", np.min), ("_max", np.max))
-        }
+        return dict(zip(("_min", "_max"), subject.displayed(), strict=True))
     nodal = (
         subject.shapes.displayed(subject.index)
         if isinstance(subject, ModeShape)

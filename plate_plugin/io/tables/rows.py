@@ -1,7 +1,7 @@
 """A result as flat tables, with one row for each case and place."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ from numpy.typing import ArrayLike
 from plate_plugin.arrays import Ints, ranks
 from plate_plugin.io.workbook.numbering import NumberedMesh
 from plate_plugin.post.case import CaseResult
+from plate_plugin.post.choices import described
+from plate_plugin.post.envelope import SIDES, Bounds, Envelope
 from plate_plugin.post.lines import Diagram
 from plate_plugin.post.plies import plies_at_probes
 from plate_plugin.post.reactions import RESULTANTS
 from plate_plugin.post.result import Result
+from plate_plugin.post.totals import DIAGRAMS
 
 # Some rows of a table, by column. A single value stands for a column that is all the same.
 Block = Mapping[str, ArrayLike]
@@ -43,7 +46,7 @@ class ResultTable:
 
 def result_tables(result: Result) -> list[ResultTable]:
     """The tables that have any rows."""
-    numbers = _Numbers(result)
+    numbers, model = _Numbers(result), result.model
 
     def by_case(blocks: Callable[[CaseResult], Iterable[Block]]) -> list[Block]:
         cases = result.cases.values()
@@ -66,7 +69,13 @@ def result_tables(result: Result) -> list[ResultTable]:
         "Cut diagrams": by_case(
             lambda case: (_along("cut", name, cut.along) for name, cut in case.cuts.items())
         ),
-        "Envelope": [numbers.at_nodes(_envelope(result))] if result.model.combinations else [],
+        "Envelope": [numbers.at_nodes(_envelope(result))]
+        if model.combinations or model.arrangements
+        else [],
+        "Envelope totals": list(_envelope_totals(result.envelope())) if model.arrangements else [],
+        "Envelope diagrams": list(_envelope_diagrams(result.envelope()))
+        if model.arrangements
+        else [],
     }
     return [ResultTable(title, blocks) for title, blocks in tables.items() if blocks]
 
@@ -143,15 +152,45 @@ def _along(heading: str, name: str, diagram: Diagram) -> Block:
 
 
 def _envelope(result: Result) -> dict[str, Any]:
-    columns = {}
-    for field, bounds in result.envelope().nodal.items():
-        for end, values, cases in (
-            ("min", bounds.min, bounds.min_case),
-            ("max", bounds.max, bounds.max_case),
-        ):
-            columns[f"{field} {end}"] = values
-            columns[f"{field} {end} case"] = np.where(np.isnan(values), np.nan, cases)
+    return _ends(result.envelope().nodal)
+
+
+def _ends(by_name: Mapping[str, Bounds]) -> dict[str, Any]:
+    columns, words = {}, np.frompyfunc(described, 1, 1)
+    for name, bounds in by_name.items():
+        for side, values, cases in zip(SIDES, bounds[:2], bounds[2:], strict=True):
+            columns[f"{name} {side}"] = np.ravel(values)
+            columns[f"{name} {side} case"] = np.where(
+                np.isnan(values), np.nan, words(cases)
+            ).ravel()
     return columns
+
+
+def _envelope_totals(envelope: Envelope) -> Iterator[Block]:
+    found = [
+        (kind[:-1], name, own, envelope.errors[kind][name])
+        for kind in ("probes", "reactions", "columns", "cuts", "strips", "ribs")
+        for name, own in getattr(envelope, kind).items()
+    ]
+    for name, listed in envelope.point_reactions.items():
+        pairs = enumerate(zip(listed, envelope.errors["point_reactions"][name], strict=True), 1)
+        found += [("reaction", f"{name} {number}", *pair) for number, pair in pairs]
+    for kind, name, by_key, errors in found:
+        for key, bounds in by_key.items():
+            row: dict[str, Any] = {"kind": kind, "name": name, "value": key}
+            for side, value, case in zip(
+                SIDES, bounds.overall()[:2], bounds.overall()[2:], strict=True
+            ):
+                error = np.nan if errors[key][side] is None else errors[key][side]
+                row |= {side: value, f"{side} error": error, f"{side} case": described(case)}
+            yield row
+
+
+def _envelope_diagrams(envelope: Envelope) -> Iterator[Block]:
+    for kind in "strips", "ribs", "walls":
+        for name, line in DIAGRAMS[kind](envelope.cases[0]).items():
+            places = _along("name", name, replace(line, values={}))
+            yield {"kind": kind[:-1], **places, **_ends(getattr(envelope, kind)[name])}
 
 
 def _entries(column: ArrayLike, text: Callable[[str], str]) -> Any:

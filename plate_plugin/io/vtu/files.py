@@ -36,7 +36,7 @@ def write_vtu(result: Results, path: str | os.PathLike[str], case: str | int | N
 
 def write_vtu_files(result: Result | Modes | Buckling, folder: Path, stem: str) -> list[Path]:
     """STEM.vtu for a single case; else a file for each case or shape, and STEM.pvd."""
-    if isinstance(result, Result) and len(result.cases) == 1:
+    if isinstance(result, Result) and len(result.cases) == 1 and not result.model.arrangements:
         return [write_vtu(result, folder / f"{stem}.vtu")]
     return _write_series(result, folder / f"{stem}.pvd")
 
@@ -56,7 +56,7 @@ def _write_series(result: Result | Modes | Buckling, path: Path) -> list[Path]:
             for name, subject in subjects.items()
         ]
         files.append(write_collection(files, path))
-        if isinstance(result, Result) and len((envelope := result.envelope()).cases) > 1:
+        if isinstance(result, Result) and not (envelope := result.envelope()).is_one_state:
             # No dot before the word, so that no case's file can have this name.
             beside = path.with_name(f"{path.stem}-envelope.vtu")
             files.append(write_grid(grid_of(envelope, skeleton), beside))

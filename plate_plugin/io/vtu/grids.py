@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.io.vtu.vtk_xml import LINE, QUAD, TRIANGLE, Arrays, Grid
+from plate_plugin.post.arranged import Arranged
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.display import Display
-from plate_plugin.post.envelope import Envelope
-from plate_plugin.post.lines import diagram
+from plate_plugin.post.envelope import Envelope, Fixed
+from plate_plugin.post.lines import Diagram, diagram
+from plate_plugin.post.totals import DIAGRAMS
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import NOTES, marker_of, notes_of
 from plate_plugin.scenes.subjects import (
@@ -27,7 +29,6 @@ from plate_plugin.scenes.subjects import (
     most_deflected,
     owner_of,
 )
-from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.spec import tag_of
 
 _VECTORS = {"rotation": ("rx", "ry"), "shear_force": ("Qx", "Qy")}
@@ -137,49 +138,77 @@ def grid_of(subject: Subject, skeleton: Skeleton) -> Grid:
 
 
 def _envelope_grid(envelope: Envelope, skeleton: Skeleton) -> Grid:
-    by_case = {case: _scalars(case, skeleton) for case in envelope.cases}
-    first, *others = by_case.values()
+    first, *others = by_member = [_ends(member, skeleton) for member in envelope.members]
     fields: dict[str, NDArray[Any]] = {}
-    for name in (name for name in first if name not in DISCRETE_FIELDS):
-        for end, is_worse in ("min", np.less), ("max", np.greater):
-            worst, governing = first[name].copy(), (~np.isnan(first[name])).astype(np.int16)
-            for number, case in enumerate(others, 2):
-                where = is_worse(case[name], worst)
-                np.copyto(worst, case[name], where=where)
+    for name in (name for name in first[0] if all(name in own[0] for own in by_member)):
+        for end, (side, is_worse) in enumerate((("min", np.less), ("max", np.greater))):
+            worst = first[end][name].copy()
+            governing = (~np.isnan(worst)).astype(np.int16)
+            for number, ends in enumerate(others, 2):
+                where = is_worse(ends[end][name], worst)
+                np.copyto(worst, ends[end][name], where=where)
                 np.copyto(governing, number, where=where)
-            fields |= {f"{name}_{end}": worst, f"{name}_{end}_case": governing}
-    motion = by_case[most_deflected(envelope)]
-    fields[DISPLACEMENT] = _displacement(motion, skeleton)
+            fields |= {f"{name}_{side}": worst, f"{name}_{side}_case": governing}
+    for number, member in enumerate(envelope.members, 1):
+        stations = member.displayed_stations() if isinstance(member, Arranged) else {}
+        for (name, side, case), own in stations.items():
+            if (cases := fields.get(f"{name}_{side}_case")) is not None:
+                unknown = np.full(len(cases), np.nan, np.float32)
+                array = fields.setdefault(f"{name}_{side}_at_{case}", unknown)
+                np.copyto(array[: len(own)], own, where=cases[: len(own)] == number)
+    fields[DISPLACEMENT] = _displacement(_scalars(most_deflected(envelope), skeleton), skeleton)
     return skeleton.grid(envelope, fields, {}, _legend("case", enumerate(envelope.names, 1)))
+
+
+def _ends(member: Arranged | Fixed, skeleton: Skeleton) -> list[dict[str, Floats]]:
+    """The least and the greatest of what `_scalars` gives."""
+    on_ribs = member.ends_at(skeleton.rib_points) if skeleton.ribs else [{}, {}]
+    return [
+        _with_lines(
+            member.displayed[end],
+            on_ribs[end],
+            _wall_reactions(member.drawn, member.diagrams("walls", end), skeleton.display),
+            member.diagrams("ribs", end),
+        )
+        for end in (0, 1)
+    ]
 
 
 def _scalars(case: CaseResult, skeleton: Skeleton) -> dict[str, NDArray[Any]]:
     """The plate's fields, the walls' reactions and the ribs' forces at the skeleton's points."""
-    fields, sheet = dict(case.displayed()), skeleton.display.sheet
-    walls = _wall_reactions(case, skeleton.display)
-    fields |= {} if walls is None else {"wall_reaction": walls[sheet.nodes]}
-    if not skeleton.ribs:
+    on_ribs = case.at(*skeleton.rib_points.T) if skeleton.ribs else {}
+    walls = _wall_reactions(case, DIAGRAMS["walls"](case), skeleton.display)
+    return _with_lines(case.displayed(), on_ribs, walls, case.ribs)
+
+
+def _with_lines(
+    displayed: Mapping[str, Floats],
+    on_ribs: Mapping[str, Floats],
+    walls: Floats | None,
+    ribs: Mapping[str, Diagram],
+) -> dict[str, NDArray[Any]]:
+    fields = dict(displayed) | ({} if walls is None else {"wall_reaction": walls})
+    if not ribs:
         return fields
-    on_ribs = case.at(*skeleton.rib_points.T) | {
-        "wall_reaction": np.zeros(len(skeleton.rib_points))
-    }
+    on_ribs = {**on_ribs, "wall_reaction": np.zeros(len(on_ribs["w"]))}
     fields = {name: np.append(values, on_ribs[name]) for name, values in fields.items()}
     for force in "NVMT":
-        along = [diagram[force].ravel() for diagram in case.ribs.values()]
-        fields[f"rib_{force}"] = np.concatenate([np.full(len(sheet.nodes), np.nan), *along])
+        along = [diagram[force].ravel() for diagram in ribs.values()]
+        fields[f"rib_{force}"] = np.concatenate([np.full(len(displayed["w"]), np.nan), *along])
     return fields
 
 
-def _wall_reactions(case: CaseResult, display: Display) -> Floats | None:
-    """The force per length at the display's nodes."""
+def _wall_reactions(
+    case: CaseResult, diagrams: Mapping[str, Diagram], display: Display
+) -> Floats | None:
+    """The force per length at the display's vertices."""
     points = display.sheet.mesh.points
     walls = [
         (own, pairs) for own, pairs in zip(case.supports, display.lines, strict=True) if len(pairs)
     ]
     per_length = np.zeros(len(points))
     for wall, pairs in walls:
-        along = case.reactions[wall.name].along
-        assert along is not None
+        along = diagrams[wall.name]
         # A little way into each segment, a station has one value.
         stations = diagram(points[pairs], {}).stations @ [[1 - 1e-9, 1e-9], [1e-9, 1 - 1e-9]]
         shares = along.stations.ravel() / along.stations.max()
@@ -189,7 +218,7 @@ def _wall_reactions(case: CaseResult, display: Display) -> Floats | None:
         )
         # Where walls meet, the sum of their forces per length would mean nothing.
         per_length[pairs] = np.where(abs(forces) > abs(before), forces, before)
-    return per_length if walls else None
+    return per_length[display.sheet.nodes] if walls else None
 
 
 def _displacement(fields: Mapping[str, Floats], skeleton: Skeleton) -> Floats:

@@ -1,6 +1,6 @@
 """Charts of the forces along ribs, cuts and walls, with a curve for each case."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from plate_plugin.arrays import Floats, dot, length, unit
 from plate_plugin.errors import position
 from plate_plugin.model.model import Units
-from plate_plugin.post.case import CaseResult
+from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.lines import Diagram
 from plate_plugin.scenes.labels import number
 from plate_plugin.view.pictures.plan import set_titles
@@ -21,28 +21,27 @@ _MOST_CHARTS = 24  # of one kind
 _MOST_TICKS = 9
 
 
-def diagrams_chapter(cases: Sequence[CaseResult], units: Units) -> Iterator[str]:
+def diagrams_chapter(envelope: Envelope, units: Units) -> Iterator[str]:
     force, span = units.force, units.length
     moment = f"{force}{span}"
-    kinds: list[tuple[str, dict[str, str], list[Mapping[str, Diagram]]]] = [
-        ("Strip", {"M": moment, "V": force, "N": force}, [case.strips for case in cases]),
-        ("Rib", {"N": force, "V": force, "M": moment, "T": moment}, [case.ribs for case in cases]),
-        (
-            "Cut",
-            {"M": f"{moment}/{span}", "V": f"{force}/{span}"},
-            [{name: cut.along for name, cut in case.cuts.items()} for case in cases],
-        ),
-        (
-            "Wall",
-            {"fz": f"{force}/{span}"},
-            [{name: r.along for name, r in case.reactions.items() if r.along} for case in cases],
-        ),
+    kinds = [
+        ("Strip", "strips", {"M": moment, "V": force, "N": force}),
+        ("Rib", "ribs", {"N": force, "V": force, "M": moment, "T": moment}),
+        ("Cut", "cut_diagrams", {"M": f"{moment}/{span}", "V": f"{force}/{span}"}),
+        ("Wall", "walls", {"fz": f"{force}/{span}"}),
     ]
-    for kind, unit_by_key, by_case in kinds:
+    for kind, table, unit_by_key in kinds:
         labels = {key: f"{key} [{u}]" if force and span else key for key, u in unit_by_key.items()}
-        names = list(by_case[0])
+        by_case = {
+            f"{own.name}{word}": own.diagrams(table, end)
+            for own in envelope.members
+            for end, word in enumerate(
+                (", least", ", greatest") if own.name in envelope.arranged else [""]
+            )
+        }
+        names = list(next(iter(by_case.values())))
         for name in names[:_MOST_CHARTS]:
-            curves = {case.name: found[name] for case, found in zip(cases, by_case, strict=True)}
+            curves = {case: found[name] for case, found in by_case.items()}
             yield text("h3", f"{kind} {name}")
             width = 5.4 if len(labels) > 1 else 12.5
             charts = (

@@ -34,7 +34,7 @@ def _parts(results: Results) -> Iterator[str]:
     if isinstance(results, Result):
         yield tables(balance_table(results))
         envelope = results.envelope()
-        yield from _parts(envelope if len(envelope.cases) > 1 else envelope.cases[0])
+        yield from _parts(envelope.cases[0] if envelope.is_one_state else envelope)
     else:
         first = ModeShape(results, 0)
         yield from outputs.shapes_chapter(results, canvas_of(first), marker_of(first))

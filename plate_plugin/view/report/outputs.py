@@ -1,19 +1,19 @@
 """The report's account of what was found: balance, envelope, cases and shapes."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from plate_plugin.errors import position
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
-from plate_plugin.post.envelope import SIDES, Bounds, Envelope
+from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.fields import PLY_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
-from plate_plugin.scenes.labels import measured, number
+from plate_plugin.scenes.labels import number
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.subjects import ModeShape, Subject
 from plate_plugin.scenes.surface import Canvas, surface_of
+from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
 from plate_plugin.view.pictures.contours import contours_of
 from plate_plugin.view.pictures.plan import contour_figure
 from plate_plugin.view.report.markup import block, image, tables, text
@@ -71,18 +71,8 @@ def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iter
     yield text(
         "p", f"The least and greatest of {', '.join(envelope.names)}, with the one that governs."
     )
-    ribs, strips = (
-        {name: {key: b.overall() for key, b in own.items()} for name, own in diagrams.items()}
-        for diagrams in (envelope.ribs, envelope.strips)
-    )
-    yield tables(
-        envelope_table(envelope, marker.model.units),
-        _bounds_table("reaction", envelope.reactions, envelope.errors["reactions"], ["fz"]),
-        _bounds_table("cut", envelope.cuts, envelope.errors["cuts"], "MV"),
-        _bounds_table("strip", strips, envelope.errors["strips"], "MVN"),
-        _bounds_table("rib alone", ribs, envelope.errors["ribs"], "NVMT"),
-        _bounds_table("probe", envelope.probes, envelope.errors["probes"], ["w", *_MOMENTS]),
-    )
+    yield tables(envelope_table(envelope, marker.model.units), *bounds_tables(envelope))
+    yield from (text("p", note, "note") for note in arrangement_notes(envelope))
     yield plans(envelope, _ENVELOPE_FIELDS, canvas, marker)
 
 
@@ -137,18 +127,3 @@ def _columns_table(case: CaseResult) -> Table:
         for node, force in zip(found.nodes, found.nodal[:, 2], strict=True)
     ]
     return Table(["point reaction", "at", "fz"], rows)
-
-
-def _bounds_table(
-    kind: str,
-    found: Mapping[str, Mapping[str, Bounds]],
-    errors: Mapping[str, Any],
-    keys: Iterable[str],
-) -> Table:
-    chosen = {(name, key): bounds[key] for name, bounds in found.items() for key in keys}
-    largest = max((max(-b.min, b.max) for b in chosen.values()), default=0)
-    scale, rows = 0.0 if kind == "probe" else largest, []
-    for (name, key), bounds in chosen.items():
-        low, high = (measured(getattr(bounds, s), errors[name][key][s], scale) for s in SIDES)
-        rows.append([f"{name} {key}", low, bounds.min_case, high, bounds.max_case])
-    return Table([kind, "min", "case", "max", "case"], rows)

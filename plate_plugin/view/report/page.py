@@ -63,15 +63,17 @@ def _chapters(result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     yield "Sign convention", inputs.signs_chapter()
     yield "Balance and error estimate", outputs.balance_chapter(result, canvas, marker)
     count = len(envelope.cases)
-    if count > 1:
+    if not envelope.is_one_state:
         yield "Envelope", outputs.envelope_chapter(envelope, canvas, marker)
     yield "Columns", outputs.columns_chapter(envelope)
-    yield "Forces along lines", diagrams_chapter(envelope.cases, model.units)
+    yield "Forces along lines", diagrams_chapter(envelope, model.units)
     yield "Through the thickness", plies_chapter(envelope.cases)
     for name in dict.fromkeys([*envelope.names, *result.cases]):
         heading = f"{'Combination' if name in model.combinations else 'Case'} {name}"
         heading = heading if len(result.cases) > 1 else "Results"
-        if name in envelope.names and count <= _MOST_DRAWN_CASES:
+        if model.is_arranged(name):
+            yield f"{heading}, as drawn", outputs.case_summary(result[name])
+        elif name in envelope.names and count <= _MOST_DRAWN_CASES:
             yield heading, outputs.case_chapter(result[name], canvas, marker, is_alone=count == 1)
         else:
             yield heading, outputs.case_summary(result[name])

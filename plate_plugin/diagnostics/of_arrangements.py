@@ -1,0 +1,65 @@
+"""Warnings of pattern loads and moving loads."""
+
+from dataclasses import dataclass
+
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+
+
+@dataclass(frozen=True)
+class OutsidePattern(Diagnostic):
+    case: str
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"{100 * self.share:.2g} % of the load of case {self.case!r} lies in no area of its "
+            "pattern, so the envelope leaves it out. Add an area for it, or give it another case."
+        )
+
+
+@dataclass(frozen=True)
+class MovingPointLoad(Diagnostic):
+    case: str
+
+    def __str__(self) -> str:
+        return (
+            f"Case {self.case!r} moves a point load, so the envelope's moments and shear forces "
+            "are singular all along its track, and have no error within a thickness of it. Give "
+            "each wheel its contact area as a pressure."
+        )
+
+
+@dataclass(frozen=True)
+class UnfollowedLoads(Diagnostic):
+    names: tuple[str, ...]
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            "The mesh cannot follow every position of a moving load, so the shear forces and the "
+            f"small moments under it stay rough: the envelope's {', '.join(self.names[:4])} may be "
+            f"off by up to {100 * self.share:,.3g} % of the largest of their kind. For these use "
+            "a cut, or solve the governing position as a case of its own."
+        )
+
+
+@dataclass(frozen=True)
+class UnboundedFields(Diagnostic):
+    fields: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return (
+            f"The envelope leaves out {', '.join(self.fields)}, which cannot be added up from "
+            "areas and positions. Solve the arrangements that govern the stresses as cases."
+        )
+
+
+@dataclass(frozen=True)
+class AsDrawn(Diagnostic):
+    case: str
+
+    def __str__(self) -> str:
+        return (
+            f"Case {self.case!r} has a pattern or a path, which only the envelope of a static "
+            "solution covers. Here its loads act as they are drawn."
+        )

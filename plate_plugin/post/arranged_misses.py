@@ -1,0 +1,142 @@
+"""The values of an envelope of arrangements whose errors exceed a tolerance."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_arrangements import (
+    MovingPointLoad,
+    UnboundedFields,
+    UnfollowedLoads,
+)
+from plate_plugin.errors import as_point
+from plate_plugin.model.model import TOTAL
+from plate_plugin.post.arranged import Arranged
+from plate_plugin.post.bounds import SIDES
+from plate_plugin.post.columns import FACES
+from plate_plugin.post.fields import SHEAR_FIELDS, unit_peaks
+from plate_plugin.post.misses import Miss, is_idle, peak_scales
+from plate_plugin.spec import Point
+
+
+class Misses(NamedTuple):
+    curable: list[Miss]
+    # Under a moving load, where smaller cells mend them too slowly or not at all.
+    unfollowed: list[Miss]
+
+
+def arranged_misses(case: Arranged, tol: float) -> Misses:
+    found = Misses([], [])
+    if case.survey.energy.overall:
+        scales = peak_scales(case.peaks, case.drawn.problem.plate)
+        least = 10 * max(scales["M1"], scales["M2"])
+        found.curable.extend(_of_design_values(case, max(scales["Mx"], scales["My"]), tol))
+        for miss, is_unfollowed in *_of_fields(case, scales, tol), *_of_totals(case, least, tol):
+            found[is_unfollowed].append(miss)
+    return found
+
+
+def check_arranged(cases: Sequence[Arranged], misses: Sequence[Misses]) -> Iterator[Diagnostic]:
+    """What the envelope of these cases cannot do."""
+    for case in cases:
+        stack = case.parts.stack
+        yield from stack.parts.warnings
+        yield from (MovingPointLoad(str(track.case)) for track in case.tracks)
+        if stack.left_out:
+            yield UnboundedFields(tuple(stack.left_out))
+    if rough := sorted((m for own in misses for m in own.unfollowed), key=lambda m: -m.share):
+        yield UnfollowedLoads(tuple(dict.fromkeys(miss.name for miss in rough)), rough[0].share)
+
+
+def _of_fields(case: Arranged, scales: dict[str, float], tol: float) -> Iterator[tuple[Miss, bool]]:
+    survey, smoothing = case.survey, case.survey.response.sheet.smoothing
+    is_crossed, is_kinked = smoothing @ case.is_crossed > 0, smoothing @ case.is_kinked > 0
+    largest = unit_peaks({name: 10 * own for name, own in scales.items()}, case.drawn.problem.plate)
+    for name, field, side, value, at, cells, errors in _readings(case):
+        scale, worst = max(abs(value), scales[field]), errors.max()
+        if not worst > tol * scale > 0:
+            continue
+        # A moving line load's ripples are as large in a small moment as in the largest.
+        allowed = np.where(is_kinked[cells], max(scale, largest[field]), scale) * tol
+        allowed[is_crossed[cells] & (field in SHEAR_FIELDS)] = np.inf
+        is_curable, cells = np.any(errors > allowed), cells[errors > 0.7 * allowed]
+        index = survey.names.index(field) + SIDES.index(side)
+        local, drift = survey.local[index, cells], survey.drift[index, cells]
+        blamed, is_local = cells[local > drift / 2], bool(drift.max(initial=0) < worst / 2)
+        share = tol * np.max(errors / allowed) if is_curable else worst / largest[field]
+        yield Miss(f"{side} {name}", case.name, share, at, blamed, is_local, True), not is_curable
+
+
+def _readings(case: Arranged) -> Iterator[tuple[str, str, str, float, Point, Ints, Floats]]:
+    """Each end at a probe and each extreme, with the cells that it may lie in and their errors."""
+    probes = case.drawn.model.probes
+    cell_of = dict(zip(probes, case.parts.gauges.cells[:, None], strict=True))
+    for (name, field), errors in case.errors("probes").items():
+        for side, error in errors.items():
+            value, own = getattr(case.probes[name, field], side), np.array([error or 0.0])
+            yield f"{name}.{field}", field, side, value, probes[name], cell_of[name], own
+    for (field, sign), peak in case.peaks.items():
+        if not is_idle(field, sign, peak):
+            cells = np.flatnonzero(peak.reach >= 0)
+            yield field, field, SIDES[sign > 0], peak.value, peak.at, cells, peak.reach[cells]
+
+
+def _of_totals(case: Arranged, least: float, tol: float) -> Iterator[tuple[Miss, bool]]:
+    """A small value is measured by a tenth of the largest force, or of the largest moment."""
+    drawn, kinds = (
+        case.drawn,
+        {"reactions": "reaction", "point_reactions": "reaction", "cuts": "cut"},
+    )
+    ranges = {
+        (kind, key): np.abs(case.choices.range(values))
+        for kind in kinds
+        for key, values in case.parts.totals(kind).items()
+        if (kind, key[0]) != ("reactions", TOTAL)
+    }
+    single = [
+        (key[-1][0], sizes.max())
+        for (kind, key), sizes in ranges.items()
+        if kind == "point_reactions"
+        or (kind == "reactions" and not drawn.reactions[key[0]].columns)
+    ]
+    force = max(least, *(size for letter, size in single if letter == "f"))
+    moment = max(force * drawn.mesh.span / 10, *(size for letter, size in single if letter == "m"))
+    for (kind, key), sizes in ranges.items():
+        name, part = key[0], key[-1]
+        for (side, error), size in zip(case.errors(kind)[key].items(), sizes, strict=True):
+            scale = max(size, (moment if part[0] in "mM" else force) / 10)
+            if error and error > tol * scale > 0:
+                label = f"{side} {kinds[kind]} {name}.{part}"
+                found = Miss(label, case.name, error / scale, is_arranged=True)
+                if kind == "cuts":
+                    cells = drawn.cut_cells(name)
+                    found = found._replace(at=drawn.model.cuts[name][0], cells=cells)
+                yield found, bool(part == "V" and case.is_crossed[found.cells].any())
+
+
+def _of_design_values(case: Arranged, moment: float, tol: float) -> Iterator[Miss]:
+    """The moments at the faces of columns, and the extreme moments of strips."""
+
+    def missed(kind: str, key: tuple[str, str], least: float) -> Iterator[Miss]:
+        low, high = case.choices.range(case.parts.totals(kind)[key])
+        ends = np.abs([low.min(), high.max()])
+        for (side, error), size in zip(case.errors(kind)[key].items(), ends, strict=True):
+            if error and error > tol * (scale := max(size, ends.max() / 10, least)):
+                label = f"{side} {kind[:-1]} {'.'.join(key)}"
+                yield Miss(label, case.name, error / scale, is_arranged=True)
+
+    heads = case.drawn.column_heads
+    for head, cells_of_faces in zip(
+        heads.heads, heads.faces.cells if heads.heads else (), strict=True
+    ):
+        for face, cells in zip(FACES, cells_of_faces, strict=True):
+            if face in case.drawn.columns[head.name]:
+                for miss in missed("columns", (head.name, face), moment):
+                    yield miss._replace(
+                        at=as_point(head.centre), cells=cells[cells >= 0], is_local=True
+                    )
+    for name, strip in case.drawn.model.strips.items():
+        yield from missed("strips", (name, "M"), moment * strip.width)

@@ -1,0 +1,257 @@
+"""The linear fields of all the parts of a solution at once.
+
+Each is a row of a matrix C that acts on the motion and the strains at a point, so the fields of
+every part there are one matrix product: C (row, component) times (component, part).
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from plate_plugin.arrays import Floats, Ints
+from plate_plugin.elements.hp_space import HpSpace
+from plate_plugin.fem.reference import TRIANGLE
+from plate_plugin.fem.triangle_basis import derivatives, dubiner
+from plate_plugin.post.bounding import BOUNDED, ingredients
+from plate_plugin.post.direct import Spots, spots, spots_at
+from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.fields import Deformation
+from plate_plugin.post.response import Response
+from plate_plugin.sections import DISCRETE_FIELDS
+from plate_plugin.solvers.state import State
+from plate_plugin.threads import one_thread
+
+# From the fields (point, row, part) of some points to any array whose last axis is those points.
+Reduction = Callable[[Floats], NDArray[Any]]
+
+_EXPANDED, _REDUCED = 40_000, 30_000  # cells times parts, and points times parts, taken at a time
+_KEPT = 64  # parts whose fields at the points of a cut or a strip are held at a time
+
+
+class _Law(NamedTuple):
+    """fields = matrices · deformation, plus for each heated part its thermal stresses."""
+
+    matrices: Floats  # (place, row, component)
+    thermal: dict[int, Floats]  # (place, row)
+
+    def applied(self, places: Ints | slice, deformations: Floats) -> Floats:
+        """From (place, point, component, part) to (point, row, part)."""
+        values = self.matrices[places, None] @ deformations
+        for part, stresses in self.thermal.items():
+            values[..., part] += stresses[places, None]
+        return values.reshape(-1, *values.shape[2:])
+
+
+class Stack:
+    """`rows` are the linear fields, and the linear ingredients of the others."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        assert evaluator.parts
+        assert isinstance(evaluator.problem.space, HpSpace)
+        self.evaluator, self.parts, self._space = (
+            evaluator,
+            evaluator.parts,
+            evaluator.problem.space,
+        )
+        self._motions = [n for own in self._space.motion_columns.values() for n in own]
+        self._strain_rows = len(evaluator.problem.plate.section_matrices[0])
+        self._size = len(self._motions) + 3 * self._strain_rows
+        self._count = len(self.parts.states)
+        self._shared: dict[bytes, tuple[int, Floats, Floats]] = {}
+
+    @property
+    def rows(self) -> dict[str, int]:
+        return self._kinds[0]
+
+    @property
+    def fields(self) -> list[str]:
+        """Those that an envelope can hold, in their usual order."""
+        return self._kinds[1]
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._kinds[2]
+
+    @cached_property
+    def responses(self) -> list[Response]:
+        """Each part's, for its totals. The points that they all ask for are read together."""
+        return [_Part(self.evaluator, own, self, n) for n, own in enumerate(self.parts.states)]
+
+    @one_thread
+    def at_spots(self, where: Spots, reduce: Reduction) -> NDArray[Any]:
+        """(..., cell, point)"""
+        count, law = where.positions.shape[1], self._law_of_cells
+        found = [
+            reduce(law.applied(where.cells[rows], deformations))
+            for rows, deformations in self._deformations(where)
+        ]
+        joined = np.concatenate(found, axis=-1)
+        return joined.reshape(*joined.shape[:-1], -1, count)
+
+    @one_thread
+    def at_points(self, cells: Ints, points: Floats, reduce: Reduction) -> NDArray[Any]:
+        """(..., point)"""
+        order, step, found = np.argsort(cells), max(10 * _REDUCED // self._count, 1), []
+        for run in np.split(order, range(step, len(order), step)):
+            deformations, areas = self._at_points(cells[run], points[run])
+            found.append(
+                reduce(self._law(cells[run], areas).applied(np.s_[:], deformations[:, None]))
+            )
+        return np.concatenate(found, axis=-1)[..., np.argsort(order)]
+
+    def deformation(self, part: int, cells: Ints, points: Floats) -> Deformation:
+        """Parts are to ask in turn: the next ones' are kept until the last of them has."""
+        key, place = cells.tobytes() + points.tobytes(), part % _KEPT
+        first, components, areas = self._shared.pop(key, (-1, np.empty(0), np.empty(0)))
+        if first != part - place:
+            first = part - place
+            components, areas = self._at_points(cells, points, slice(first, first + _KEPT))
+            components = np.ascontiguousarray(np.moveaxis(components, 2, 0))
+        if place + 1 < len(components):
+            self._shared[key] = first, components, areas
+        return self._unpacked(components[place], areas)
+
+    def _at_points(
+        self, cells: Ints, points: Floats, parts: slice = np.s_[:]
+    ) -> tuple[Floats, Floats]:
+        """(point, component, part) and the cells' areas; on a vertex, the means round it."""
+        space, sheet, where = (
+            self._space,
+            self.evaluator.sheet,
+            spots_at(self._space, cells, points),
+        )
+        shares = TRIANGLE.linear(where.natural[:, 0])[:, 0]
+        on, corner = np.nonzero(np.abs(shares - np.eye(3)[:, None]).max(axis=2).T < 1e-9)
+        off, vertices = np.setdiff1d(np.arange(len(cells)), on), sheet.cells[cells[on], corner]
+        vertex, around = sheet.incidence[vertices].nonzero()
+        corners = np.argmax(sheet.cells[around] == vertices[vertex, None], axis=1)
+        rim = spots(space, around, TRIANGLE.corners[corners, None])
+        where = Spots._make(np.concatenate([a[off], b]) for a, b in zip(where, rim, strict=True))
+        order = np.argsort(where.cells)
+        where, point = Spots._make(a[order] for a in where), np.append(off, on[vertex])[order]
+        means = sparse.csr_array((1 / np.bincount(point)[point], (point, np.arange(len(point)))))
+        found = np.concatenate([own for _, own in self._deformations(where, parts)])
+        averaged = (means @ found.reshape(len(point), -1)).reshape(len(cells), self._size, -1)
+        return averaged, means @ self._areas[where.cells]
+
+    def _deformations(
+        self, where: Spots, parts: slice = np.s_[:]
+    ) -> Iterator[tuple[slice, Floats]]:
+        """Runs of the spots' cells, each with (cell, point, component, part)."""
+        order, count, first = (
+            self._space.element.order,
+            where.positions.shape[1],
+            len(self._motions),
+        )
+        dofs = self.parts.dofs[:, parts]
+        width = dofs.shape[1]
+        many, few = max(_EXPANDED // width, 1), max(_REDUCED // width // max(count, 10), 1)
+        for start in range(0, len(where.cells), many):
+            block = slice(start, start + many)
+            cells, index = np.unique(where.cells[block], return_inverse=True)
+            motion, strains = self._space.stacked_expansion(cells, dofs)
+            natural = where.natural if len(where.natural) == 1 else where.natural[block]
+            basis = np.broadcast_to(dubiner(natural, order), (len(index), count, motion.shape[1]))
+            lower = basis[..., : strains.shape[1]]
+            slopes = where.inverse[block] @ np.tensordot(lower, derivatives(order - 1), (2, 1))
+            functions = np.concatenate([lower[:, :, None], slopes], axis=2)
+            for begin in range(0, len(index), few):
+                run = slice(begin, min(begin + few, len(index)))
+                own = index[run]
+                found = np.empty((len(own), count, self._size, width))
+                for rows, left, right in (
+                    (np.s_[:first], basis[run], motion[own]),
+                    (np.s_[first:], functions[run].reshape(len(own), 3 * count, -1), strains[own]),
+                ):
+                    product = left @ right.reshape(*right.shape[:2], -1)
+                    found[:, :, rows] = product.reshape(len(own), count, -1, width)
+                yield slice(start + run.start, start + run.stop), found
+
+    @cached_property
+    def _areas(self) -> Floats:
+        return self._space.mesh.areas / self._space.element.order**2
+
+    @cached_property
+    def _law_of_cells(self) -> _Law:
+        return self._law(np.arange(len(self._areas)), self._areas)
+
+    def _law(self, cells: Ints, areas: Floats) -> _Law:
+        def rows(state: State, deformations: Floats) -> Floats:
+            found = self._fields(state, cells, areas, deformations)
+            return np.stack([found[name] for name in self.rows], axis=1)
+
+        states, at_rest = self.parts.states, np.zeros((1, self._size))
+        heated = (n for n, own in enumerate(states) if own.loads.temperatures is not None)
+        thermal = {n: rows(states[n], at_rest)[..., 0] for n in heated}
+        return _Law(rows(self._unheated, np.eye(self._size)), thermal)
+
+    @cached_property
+    def _unheated(self) -> State:
+        return next(own for own in self.parts.states if own.loads.temperatures is None)
+
+    @cached_property
+    def _kinds(self) -> tuple[dict[str, int], list[str], list[str]]:
+        """A field is linear if that of a sum is the sum of the fields, in every kind of cell."""
+        problem = self.evaluator.problem
+        is_bedded = 0 if problem.moduli is None else problem.moduli > 0
+        cells = np.unique(2 * self._space.section_of_cell + is_bedded, return_index=True)[1]
+        weights = -np.sqrt(np.arange(2.0, 2 + self._size))
+        trials = np.vstack([np.eye(self._size), weights])
+        rows: list[str] = []
+        fields: list[str] = []
+        left_out: list[str] = []
+        for name, own in self._fields(self._unheated, cells, self._areas[cells], trials).items():
+            if name in DISCRETE_FIELDS or np.isnan(own).all():
+                continue
+            own = np.nan_to_num(own, posinf=1, neginf=1)
+            misfit = np.abs(own[:, :-1] @ weights - own[:, -1])
+            is_linear = name not in BOUNDED and np.all(misfit <= 1e-9 * np.abs(own).sum(axis=1))
+            rows += [name] * bool(is_linear)
+            if name.isidentifier():
+                (fields if is_linear or name in BOUNDED else left_out).append(name)
+        return {name: index for index, name in enumerate(rows)}, fields, left_out
+
+    def _fields(
+        self, state: State, cells: Ints, areas: Floats, trials: Floats
+    ) -> dict[str, Floats]:
+        """(place, trial) for deformations (trial, component)."""
+        response, count = Response(self.evaluator, state), len(trials)
+        cells = cells.repeat(count)
+        deformation = self._unpacked(np.tile(trials, (len(areas), 1)), areas.repeat(count))
+        fields, design = response.fields(cells, deformation), np.empty((len(cells), 3))
+        for chosen, points in response.by_section(cells, deformation):
+            design[chosen] = points.design_moments
+        fields |= ingredients(fields, design)
+        return {name: values.reshape(-1, count) for name, values in fields.items()}
+
+    def _unpacked(self, components: Floats, areas: Floats) -> Deformation:
+        motion, first = np.zeros((len(areas), 7)), len(self._motions)
+        motion[:, self._motions] = components[:, :first]
+        return Deformation(motion, components[:, first:].reshape(len(areas), 3, -1), areas)
+
+
+@dataclass(frozen=True, eq=False)
+class _Part(Response):
+    stack: Stack
+    index: int
+
+    @property
+    def source(self) -> "_Source":
+        return _Source(self.stack, self.index)
+
+
+class _Source(NamedTuple):
+    stack: Stack
+    part: int
+
+    def at_points(self, cells: Ints, points: Floats) -> Deformation:
+        return self.stack.deformation(self.part, cells, points)
+
+    def at_vertices(self) -> Deformation:
+        sheet = self.stack.evaluator.sheet
+        return self.at_points(sheet.cell_of_vertex, sheet.points)

@@ -1,0 +1,60 @@
+"""A load at each of its positions along a path. What leaves the plate carries nothing."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Floats, Ints, length, path_length
+from plate_plugin.mesh.clip import Cover, clip_copies, clip_line
+from plate_plugin.mesh.locate import locate
+from plate_plugin.model.loads import LineLoad, Load, PointLoad, Pressure
+from plate_plugin.problem.places import Finder, Pieces, Quadrature
+from plate_plugin.problem.plate import Plate
+
+
+class Carried(NamedTuple):
+    """The points of a rule over the load in all its positions."""
+
+    positions: Ints  # that each belongs to
+    rule: Quadrature
+    intensities: Floats  # (point, 5), as the actions of `Concentrated` are laid out
+    along: Floats  # the direction of a line
+    pieces: Pieces | None = None  # of a line
+
+
+def carried(plate: Plate, load: Load, shifts: Floats) -> Carried:
+    if isinstance(load, Pressure):
+        return _patch(plate, load, shifts)
+    if isinstance(load, LineLoad):
+        return _line(plate, load, shifts)
+    assert isinstance(load, PointLoad)
+    points = shifts + np.array(load.at)
+    cells = locate(plate.mesh, points)
+    on = np.flatnonzero(cells >= 0)
+    forces = np.tile([load.fz, 0, 0, load.fx, load.fy], (len(on), 1))
+    return Carried(on, Quadrature(cells[on], points[on], np.ones(len(on))), forces, 0 * points[on])
+
+
+def _patch(plate: Plate, load: Pressure, shifts: Floats) -> Carried:
+    positions, cells, triangles = clip_copies(plate.mesh, np.array(load.polygon), shifts)
+    element = plate.space.element
+    degree = element.degrees.piece if callable(load.pz) else element.order + 1
+    rule = Finder(plate.mesh).area_rule(
+        Cover(cells[:0], cells, triangles), degree, with_whole=False
+    )
+    positions = positions.repeat(len(rule.cells) // max(len(cells), 1))
+    pressures = load.values_at(rule.points - shifts[positions])
+    return Carried(positions, rule, np.outer(pressures, [1, 0, 0, 0, 0]), 0 * rule.points)
+
+
+def _line(plate: Plate, load: LineLoad, shifts: Floats) -> Carried:
+    line = np.array(load.line)
+    clipped = [clip_line(plate.mesh, line + shift) for shift in shifts]
+    cells, start, end, stations = map(np.concatenate, zip(*clipped, strict=True))
+    pieces = Pieces(cells, start, end)
+    rule, along = pieces.quadrature(plate.space.element)
+    piece = np.arange(len(cells)).repeat(len(along) // max(len(cells), 1))
+    positions = np.arange(len(shifts)).repeat([len(own.cells) for own in clipped])[piece]
+    shares = (stations[piece] + length(rule.points - start[piece])) / path_length(line)
+    fz, _, _, fx, fy, *_ = load.values_at(rule.points - shifts[positions], shares)
+    return Carried(positions, rule, np.column_stack([fz, 0 * fz, 0 * fz, fx, fy]), along, pieces)

@@ -1,0 +1,126 @@
+"""A pattern load split into its areas, and a moving load into its positions."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats, Ints, dot
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_arrangements import OutsidePattern
+from plate_plugin.errors import InputError, blaming, position
+from plate_plugin.mesh.clip import Cover
+from plate_plugin.model.loads import Load
+from plate_plugin.model.places import Placed
+from plate_plugin.problem.loads import Concentrated, Loads
+from plate_plugin.problem.moving import carried
+from plate_plugin.problem.places import Finder
+from plate_plugin.problem.problem import Problem
+
+_NEGLIGIBLE = 1e-4  # of an area or a load; typed corners miss each other by less
+
+
+class Track(NamedTuple):
+    """The cells and the points that a moving load acts on, in any of its positions."""
+
+    load: Load
+    cells: Ints
+    points: Floats
+
+
+class Split(NamedTuple):
+    parts: list[Loads]  # on each area, or at each position
+    tracks: Sequence[Track] = ()
+    warnings: tuple[Diagnostic, ...] = ()
+
+
+def split(problem: Problem, case: str) -> Split:
+    arrangement = problem.model.arrangements[case]
+    with blaming(f"case {case!r}"):
+        if arrangement.path:
+            return _positions(problem, case, arrangement.shifts)
+        return _areas(problem, case, arrangement.areas)
+
+
+def _positions(problem: Problem, case: str, shifts: Floats) -> Split:
+    loads = [load for load in problem.model.loads if load.case == case]
+    found = [carried(problem.plate, load, shifts) for load in loads]
+    positions = np.concatenate([own.positions for own in found])
+    if not len(positions):
+        raise InputError(
+            "its loads never reach the plate; draw them at the path's first point, and check "
+            "the coordinates and their unit"
+        )
+    every = Concentrated.joined([Concentrated.of(o.rule, o.intensities, o.along) for o in found])
+    order = np.argsort(positions, kind="stable")
+    runs = np.split(order, np.searchsorted(positions[order], np.arange(1, len(shifts))))
+    tracks = [Track(load, *own.rule[:2]) for load, own in zip(loads, found, strict=True)]
+    return Split([Loads({case: 1.0}, None, every.take(run), None) for run in runs], tracks)
+
+
+def _areas(problem: Problem, case: str, areas: Sequence[Placed]) -> Split:
+    finder, whole = Finder(problem.mesh), problem.loading.cases[case]
+    covers = []
+    for number, area in enumerate(areas, 1):
+        with blaming(f"area {number} of its pattern"):
+            covers.append(finder.cover(area, "").place)
+    _require_apart(finder, covers)
+    owners, parts = np.full(len(whole.concentrated.cells), -1), []
+    for index, (area, cover) in enumerate(zip(areas, covers, strict=True)):
+        owners[_holds(area, cover, whole.concentrated) & (owners < 0)] = index
+        own, pressures = [whole.concentrated.take(np.flatnonzero(owners == index))], None
+        if whole.pressures is not None:
+            pressures = np.zeros(whole.pressures.shape)
+            pressures[cover.whole] = whole.pressures[cover.whole]
+            own.append(_on_cut_cells(problem, whole.pressures, cover))
+        parts.append(Loads({case: 1.0}, pressures, Concentrated.joined(own), None))
+    return Split(parts, warnings=tuple(_left_out(finder, case, covers, whole, owners < 0)))
+
+
+def _holds(area: Placed, cover: Cover, loads: Concentrated) -> Bools:
+    """Which of the loads' points lie in the area."""
+    is_inside = np.isin(loads.cells, cover.whole)
+    if len(near := np.flatnonzero(np.isin(loads.cells, cover.cells))):
+        import shapely
+
+        is_inside[near] = shapely.intersects_xy(shapely.Polygon(area.polygon), loads.points[near])
+    return is_inside
+
+
+def _on_cut_cells(problem: Problem, pressures: Floats, cover: Cover) -> Concentrated:
+    mesh = problem.mesh
+    rule = Finder(mesh).area_rule(cover, problem.space.element.order + 1, with_whole=False)
+    own, reach = pressures[rule.cells], rule.points - mesh.corners[rule.cells, 0]
+    return Concentrated.of(rule, own[:, :1] + dot(own[:, 1:], reach)[:, None])
+
+
+def _require_apart(finder: Finder, covers: Sequence[Cover]) -> None:
+    mesh, shares = finder.mesh, np.array([finder.shares(cover) for cover in covers])
+    excess = np.maximum(shares.sum(axis=0) - 1, 0) * mesh.areas
+    if excess.sum() > _NEGLIGIBLE * (shares @ mesh.areas).min():
+        cell = np.argmax(excess)
+        first, second = np.sort(np.argsort(-shares[:, cell])[:2]) + 1
+        raise InputError(
+            f"areas {first} and {second} of its pattern overlap near "
+            f"{position(mesh.centres[cell].round(6))}, where the load would act twice; "
+            "draw them side by side"
+        )
+
+
+def _left_out(
+    finder: Finder,
+    case: str,
+    covers: Sequence[Cover],
+    whole: Loads,
+    is_out: Bools,
+) -> Iterator[Diagnostic]:
+    mesh, actions = finder.mesh, whole.concentrated.actions
+    sizes = np.abs(actions) @ [1, 1 / mesh.span, 1 / mesh.span, 1, 1]
+    outside, total = sizes[is_out].sum(), sizes.sum()
+    if whole.pressures is not None:
+        reach = mesh.centres - mesh.corners[:, 0]
+        sizes = np.abs(whole.pressures[:, 0] + dot(whole.pressures[:, 1:], reach)) * mesh.areas
+        outside += sizes @ (1 - sum(map(finder.shares, covers)))
+        total += sizes.sum()
+    if outside > _NEGLIGIBLE * total:
+        yield OutsidePattern(case, float(outside / total))

@@ -1,0 +1,59 @@
+"""An envelope's probes, reactions, cuts, strips and ribs as tables."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from plate_plugin.post.choices import described
+from plate_plugin.post.envelope import SIDES, Bounds, Envelope
+from plate_plugin.scenes.labels import measured
+from plate_plugin.view.summary import Table
+
+_AT_PROBES = ("w", "Mx", "My")
+
+
+def bounds_tables(envelope: Envelope) -> Iterator[Table]:
+    errors = envelope.errors
+    reactions, of_reactions = {}, {}
+    for name, whole in envelope.reactions.items():
+        reactions[name], of_reactions[name] = whole, errors["reactions"][name]
+        # Columns with a size have a table of their own.
+        for index, own in enumerate(envelope.point_reactions.get(name, ())):
+            if (label := f"{name} {index + 1}") not in envelope.columns:
+                reactions[label], of_reactions[label] = own, errors["point_reactions"][name][index]
+    tables = (
+        _table("reaction", reactions, of_reactions, ["fz"]),
+        _table("cut", envelope.cuts, errors["cuts"], "MV"),
+        _table("strip", envelope.strips, errors["strips"], "MVN"),
+        _table("rib alone", envelope.ribs, errors["ribs"], "NVMT"),
+        _table("probe", envelope.probes, errors["probes"], _AT_PROBES),
+    )
+    return (table for table in tables if table.rows)
+
+
+def arrangement_notes(envelope: Envelope) -> Iterator[str]:
+    if envelope.arranged:
+        yield (
+            "A pattern load is on the areas named, counted from 1. A moving load is at that "
+            "distance along its path."
+        )
+    if envelope.bounded:
+        yield (
+            f"{', '.join(envelope.bounded)} are safe bounds over the arrangements, and may lie "
+            "beyond what any one of them gives. All else is exact."
+        )
+
+
+def _table(
+    kind: str,
+    found: Mapping[str, Mapping[str, Bounds]],
+    errors: Mapping[str, Any],
+    keys: Iterable[str],
+) -> Table:
+    chosen = {(name, key): bounds[key].overall() for name, bounds in found.items() for key in keys}
+    largest = max((max(-b.min, b.max) for b in chosen.values()), default=0)
+    scale, rows = 0.0 if kind == "probe" else largest, []
+    for (name, key), bounds in chosen.items():
+        low, high = (measured(getattr(bounds, s), errors[name][key][s], scale) for s in SIDES)
+        cases = described(bounds.min_case), described(bounds.max_case)
+        rows.append([f"{name} {key}", low, cases[0], high, cases[1]])
+    return Table([kind, "min", "case", "max", "case"], rows)
