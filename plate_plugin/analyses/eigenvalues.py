@@ -13,6 +13,7 @@ from plate_plugin.analyses.grading import first_mesh
 from plate_plugin.arrays import Floats
 from plate_plugin.conversion import convert
 from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_nonlinear import TakenAsLinear
 from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.dimensions import ForcePerLength
 from plate_plugin.errors import InputError
@@ -172,7 +173,8 @@ class EigenAnalysis(Generic[Found]):
         found: Found
         checks: Iterator[Diagnostic]
         found, checks = self.solve(chosen.problem(self.model))
-        found = replace(found, diagnostics=(*chosen.remarks, *found.diagnostics, *checks))
+        remarks = (*chosen.remarks, *[TakenAsLinear()] * bool(self.model.nonlinearity))
+        found = replace(found, diagnostics=(*remarks, *found.diagnostics, *checks))
         if not chosen.order:
             return found
         roots, others = found.roots, self.solve(chosen.companion.problem(self.model))[0].roots

@@ -1,6 +1,6 @@
 """The static analysis."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -20,33 +20,34 @@ from plate_plugin.threads import one_thread
 
 
 @one_thread
-def solve(model: Model) -> Result:
-    """Solve every load case and combination of the model."""
-    chosen = discretisation_of(model)
+def solve(model: Model, *, progress: Callable[[str], None] = lambda _: None) -> Result:
+    """Solve every load case and combination of the model.
+
+    With lift-off or large deflection, only the combinations are solved, if there are any, and
+    `progress` is told of each iteration.
+    """
+    chosen, solver = discretisation_of(model), Solver(model, progress)
     if not chosen.is_open:
-        return Solver(model)(chosen)
+        return solver(chosen)
     first, tol = first_mesh(model, chosen, model.tolerance), model.tolerance
-    result, stop = adapted(
-        chosen, first, Solver(model), lambda found: shortfall(found, found.misses, tol)
-    )
+    result, stop = adapted(chosen, first, solver, lambda found: shortfall(found, found.misses, tol))
     return result.stopped(stop) if stop else result
 
 
 class Solver:
     """Solves a model repeatedly. Where only the order rose, the last solution is the companion."""
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, progress: Callable[[str], None] = lambda _: None) -> None:
+        self._model, self._progress = model, progress
         self._last: tuple[Discretisation, Evaluator] | None = None
 
     @one_thread
     def __call__(self, chosen: Discretisation) -> Result:
-        companion = partial(_evaluator, self._model, chosen.companion)
+        found = _evaluator(self._model, chosen, self._last and self._last[1], self._progress)
+        companion = partial(_evaluator, self._model, chosen.companion, found, self._progress)
         if self._last and self._last[0].cells is chosen.cells:
             companion = partial(replace, self._last[1], solve_companion=None)
-        evaluator = replace(
-            _evaluator(self._model, chosen), solve_companion=companion if chosen.order else None
-        )
+        evaluator = replace(found, solve_companion=companion if chosen.order else None)
         self._last = chosen, evaluator
         return Result(evaluator, chosen.remarks)
 
@@ -68,7 +69,13 @@ def shortfall(result: Result, misses: Sequence[Miss], tol: float) -> Shortfall |
 
 
 @one_thread
-def _evaluator(model: Model, chosen: Discretisation) -> Evaluator:
+def _evaluator(
+    model: Model, chosen: Discretisation, last: Evaluator | None, progress: Callable[[str], None]
+) -> Evaluator:
+    if model.nonlinearity:
+        from plate_plugin.analyses.nonlinear import NonlinearSolver
+
+        return NonlinearSolver(model, progress)(chosen, last)
     problem = chosen.problem(model)
     system = LinearSystem(problem)
     states = linear_states(system)

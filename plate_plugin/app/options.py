@@ -77,6 +77,12 @@ def add_analysis(parser: ArgumentParser, *, with_tol: bool = True) -> None:
             help="the error allowed, as a fraction of a value (default: 0.01)",
         )
     parser.add_argument("--theory", type=str.lower, choices=["kirchhoff", "mindlin", "hoff"])
+    parser.add_argument(
+        "--large-deflection",
+        action="store_true",
+        default=None,
+        help="take in membrane action and buckling, by von Kármán's theory",
+    )
     add_allow_shell(parser)
     add_json(parser)
 
@@ -110,7 +116,7 @@ def overrides(options: Namespace) -> dict[str, object]:
     from plate_plugin.io.model_file import parse_override
 
     changes = [parse_override(text) for text in options.set]
-    for name in "element", "theory", "order", "model_tol":
+    for name in "element", "theory", "order", "model_tol", "large_deflection":
         if (value := getattr(options, name, None)) is not None:
             changes.append((f"analysis.{name.removeprefix('model_')}", value))
     found: dict[str, object] = {}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from plate_plugin.diagnostics.diagnostic import Diagnostic
-from plate_plugin.diagnostics.singular import Singularity
+from plate_plugin.diagnostics.singular import Cause, Singularity
 from plate_plugin.errors import position
 from plate_plugin.spec import Point
 
@@ -35,7 +35,8 @@ class LargeDeflection(Diagnostic):
     def __str__(self) -> str:
         return (
             f"The deflection{in_case(self.case)} is {self.ratio:.3g} times the thickness. Beyond "
-            "a fifth of it, membrane action may matter, and linear theory leaves that out."
+            "a fifth of it, membrane action may matter, and linear theory leaves that out; "
+            "large_deflection = true takes it in."
         )
 
 
@@ -60,7 +61,7 @@ class FoundationPulls(Diagnostic):
         return (
             f"The foundation pulls on {self.share:.0%} of its area{in_case(self.case)}. Soil "
             "cannot, so unless other loads keep that part pressed down, the plate lifts off and "
-            "these results do not hold."
+            "these results do not hold: give it lift_off = true."
         )
 
 
@@ -116,10 +117,11 @@ class SingularExtremes(Diagnostic):
     point: Singularity
 
     def __str__(self) -> str:
+        is_cusp = self.point.cause is Cause.END_OF_CONTACT
+        fate = "depend on the mesh" if is_cusp else "grow without limit as the mesh is refined"
         return (
             f"Extremes of {', '.join(self.fields)} sit on a singular point, {self.point.cause} at "
-            f"{position(self.point.at)}, and grow without limit as the mesh is refined: "
-            f"{self.point.remedy}."
+            f"{position(self.point.at)}, and {fate}: {self.point.remedy}."
         )
 
 

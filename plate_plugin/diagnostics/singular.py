@@ -16,6 +16,7 @@ class Cause(StrEnum):
     OBTUSE_CORNER = "an obtuse supported corner"
     CORNER = "a corner"
     CHANGE_OF_SUPPORT = "a change of support"
+    END_OF_CONTACT = "a point where the plate leaves a wall"
     WALL_END = "the end or corner of a wall"
     RIB_END = "the end or corner of a rib"
     HINGE_END = "the end or corner of a hinge"

@@ -39,7 +39,7 @@ class HpSpace(Space):
         return HpSegments(EdgeTrace(self, self.element.order, pairs), beam.centroid, is_thin)
 
     def cell_elasticity(self, batch: Batch, law: Floats) -> Floats:
-        strains = self._strains(batch)
+        strains = self.strain_operator(batch)
         cells, rows, _, dofs = strains.shape
         weighted = (law @ strains.reshape(cells, rows, -1)).reshape(strains.shape)
         if batch.bulges is None:
@@ -80,7 +80,7 @@ class HpSpace(Space):
             )
             batch = Batch(own, 0, TRIANGLE, corners, bulges, self.cell_dofs(own))
             dofs = batch.dofs.gather(values)
-            found = self._strains(batch) @ dofs[:, None]
+            found = self.strain_operator(batch) @ dofs[:, None]
             if strains is None:
                 strains = np.empty((len(cells), found.shape[2], found.shape[1], count))
             strains[run] = found.swapaxes(1, 2)
@@ -108,7 +108,7 @@ class HpSpace(Space):
             self._motion_coefficients(batch, field, unit).transpose(1, 3, 2, 0)
         )
 
-    def _strains(self, batch: Batch) -> Floats:
+    def strain_operator(self, batch: Batch) -> Floats:
         """(cell, row, function, dof)"""
         at = batch.mapping(TRIANGLE.centre)
         parts = [self.element.coefficients(field, at) for field in self.strains]
@@ -116,7 +116,9 @@ class HpSpace(Space):
 
     def _strain_coefficients(self, batch: Batch, own: Floats) -> Floats:
         if batch.bulges is not None:
-            found: Floats = np.einsum("crkf,lcf->lckr", self._strains(batch), own, optimize=True)
+            found: Floats = np.einsum(
+                "crkf,lcf->lckr", self.strain_operator(batch), own, optimize=True
+            )
             return found
         parts = [self.element.on_straight_cells(field, batch.corners) for field in self.strains]
         return np.concatenate([_times(terms, own) @ factors.mT for factors, terms in parts], axis=3)

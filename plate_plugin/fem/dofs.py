@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints
+from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.fem.reference import SQUARE, TRIANGLE, ReferenceCell
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
@@ -122,6 +122,14 @@ class DofMap:
     def modes(self, name: str) -> int:
         """The most dofs of this name that an entity has."""
         return max((mode + 1 for own in self._slots for key, mode in own if key == name), default=0)
+
+    def are_named(self, *names: str) -> Bools:
+        """Which dofs have one of these names."""
+        table = np.zeros((len(self._slots), max(map(len, self._slots))), dtype=bool)
+        for kind, own in enumerate(self._slots):
+            table[kind, : len(own)] = [name in names for name, _ in own]
+        entities = self.entity_of_dof
+        return table[self._kinds[entities], np.arange(self.size) - self._first[entities]]
 
     def number(self, name: str, entities: Ints, mode: int = 0) -> Ints:
         """The dof of this name and mode on each entity, or -1 where there is none."""

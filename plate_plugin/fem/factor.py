@@ -1,7 +1,7 @@
 """Solving with a positive definite sparse matrix, with every solution checked."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from threading import Lock
 
 import numpy as np
@@ -28,20 +28,17 @@ class SymbolicFactor:
         self.order = order
         self._factors: object = None
 
+    def analyse(self, pattern: Symmetric) -> None:
+        """Provide for the entries of `pattern`, where the first matrix may lack some."""
+        with _own_options():
+            self._factors = cholmod.symbolic(_lower(pattern), p=matrix(self.order))
+
     def cholesky(self, stiffness: Symmetric) -> Solver:
-        """L Lᵀ = K, by CHOLMOD."""
-        # The rows of the upper triangle are the columns of the lower one, already in order.
-        entries, columns, rows = map(matrix, stiffness.upper())
-        lower = spmatrix(entries, rows, columns, stiffness.half.shape)
-        del entries, columns, rows
-        # The options are global, and the caller may be using cvxopt too.
-        with _OPTIONS_LOCK:
-            theirs, cholmod.options = cholmod.options, {"nmethods": 1}
-            try:
-                self._factors = self._factors or cholmod.symbolic(lower, p=matrix(self.order))
-                cholmod.numeric(lower, self._factors)
-            finally:
-                cholmod.options = theirs
+        """L Lᵀ = K, by CHOLMOD. Raises ArithmeticError unless K is positive definite."""
+        lower = _lower(stiffness)
+        with _own_options():
+            self._factors = self._factors or cholmod.symbolic(lower, p=matrix(self.order))
+            cholmod.numeric(lower, self._factors)
         return self._substitute
 
     def _substitute(self, loads: Floats) -> Floats:
@@ -56,6 +53,23 @@ class SymbolicFactor:
     def lu(self, stiffness: Symmetric) -> Solver:
         """L U = K, by SuperLU."""
         return symmetric_lu(stiffness, self.order)[0]
+
+
+def _lower(stiffness: Symmetric) -> object:
+    # The rows of the upper triangle are the columns of the lower one, already in order.
+    entries, columns, rows = map(matrix, stiffness.upper())
+    return spmatrix(entries, rows, columns, stiffness.half.shape)
+
+
+@contextmanager
+def _own_options() -> Iterator[None]:
+    """CHOLMOD's options are global, and the caller may be using cvxopt too."""
+    with _OPTIONS_LOCK:
+        theirs, cholmod.options = cholmod.options, {"nmethods": 1}
+        try:
+            yield
+        finally:
+            cholmod.options = theirs
 
 
 def symmetric_lu(stiffness: Symmetric, order: Ints) -> tuple[Solver, Callable[[], Floats]]:

@@ -14,6 +14,7 @@ from plate_plugin.post.errors import Errors
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.lines import Diagram
 from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.path import LoadPath
 from plate_plugin.post.reactions import RESULTANTS, Reaction
 from plate_plugin.post.result import Result
 
@@ -81,7 +82,26 @@ def _case(case: CaseResult) -> Json:
             head.name: {"at": head.centre.tolist(), **case.columns[head.name]}
             for head in case.column_heads.heads
         },
+        "contact": {
+            name: {key: getattr(own, key) for key in ("measure", "touching", "whole", "gap")}
+            for name, own in case.contact.items()
+        },
+        **({"path": _path(case.path)} if case.path else {}),
         "errors": _errors(case.errors),
+    }
+
+
+def _path(path: LoadPath) -> Json:
+    points = [
+        {"name": name, "at": at, "w": w, "errors": [None if np.isnan(e) else e for e in errors]}
+        for name, at, w, errors in zip(
+            path.names, path.points, path.w.T.tolist(), path.errors.T.tolist(), strict=True
+        )
+    ]
+    return {
+        "shares": path.shares.tolist(),
+        "points": points,
+        "buckles_between": path.buckles_between,
     }
 
 

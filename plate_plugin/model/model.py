@@ -93,6 +93,8 @@ class Model(Spec, frozen=True, kw_only=True):
     order: Annotated[int, msgspec.Meta(ge=2, le=8)] | None = None
     tol: Annotated[dim.Number, msgspec.Meta(ge=LEAST_TOL, lt=1)] | None = None
     bars: tuple[dim.Angle, dim.Angle] | None = None
+    large_deflection: bool = False
+    imperfection: dim.Length | None = None
     title: str = ""
     units: Units = msgspec.field(default_factory=Units)
 
@@ -107,11 +109,18 @@ class Model(Spec, frozen=True, kw_only=True):
                     f"leave {key} or the element out"
                 )
         check_arranged(self.arrangements, self.loads)
+        for case in self.arrangements if self.nonlinearity else ():
+            raise InputError(
+                f"case {case!r} has a pattern or a path, whose envelope adds solutions up, and with "
+                f"{self.nonlinearity} they do not add; write each position that matters as a case"
+            )
         in_cases(self.combinations, self.cases)  # refuses unknown names and circles
         if self.element not in ("auto", "hp") and (feature := self.high_order_feature):
             raise InputError(
                 f'{feature} needs the element "hp", and {self.element!r} is named; leave it out'
             )
+        if self.imperfection is not None and not self.large_deflection:
+            raise InputError("imperfection has no effect without large_deflection = true; add that")
         if self.bars and abs(np.sin(np.radians(self.bars[1] - self.bars[0]))) < 0.17:
             raise InputError(f"bars = {list(self.bars)}: give two directions 10° or more apart")
         if TOTAL in self.support_names:
@@ -121,6 +130,28 @@ class Model(Spec, frozen=True, kw_only=True):
         for name, line in self.cuts.items():
             if len(set(line)) < 2:
                 raise InputError(f"cut {name!r} has no length; give two different points")
+
+    @property
+    def nonlinearity(self) -> str | None:
+        """A key that makes the response nonlinear, so that load cases cannot be summed."""
+        if self.large_deflection:
+            return "large_deflection"
+        return "lift_off" if any(support.lifts for support in self.supports) else None
+
+    @property
+    def solved(self) -> tuple[str, ...]:
+        """The cases and combinations that have results."""
+        if self.nonlinearity and self.combinations:
+            return tuple(self.combinations)
+        return (*self.cases, *self.combinations)
+
+    def require_solved(self, name: str) -> None:
+        self.weights(name)  # refuses an unknown name
+        if name not in self.solved:
+            raise InputError(
+                f"with {self.nonlinearity} only the combinations are solved, and {name!r} is a "
+                f"load case; name one of {', '.join(self.solved)}, or give it a combination"
+            )
 
     @property
     def cases(self) -> tuple[str, ...]:
@@ -141,7 +172,7 @@ class Model(Spec, frozen=True, kw_only=True):
             "a strip": self.strips,
             "a pattern or a path": self.arrangements,
         }
-        return next((name for name, is_used in features.items() if is_used), None)
+        return next((name for name, is_used in features.items() if is_used), self.nonlinearity)
 
     @property
     def enveloped(self) -> tuple[str, ...]:
@@ -166,16 +197,17 @@ class Model(Spec, frozen=True, kw_only=True):
         if not self.loads:
             yield "The model has no loads, so every result is zero."
         combined = {case for factors in self.combinations.values() for case in factors}
+        fate = "it is not solved" if self.nonlinearity else "the envelope leaves it out"
         for case in self.cases if combined else ():
             if case not in combined:
-                yield f"Load case {case!r} is in no combination, so the envelope leaves it out."
+                yield f"Load case {case!r} is in no combination, so {fate}."
         yield from implausible_weights(
             self.loads, (*self.sections, *self.ribs), self.units.length, self.units.force
         )
 
     def only_case(self) -> str:
         """The case that is meant where none is named."""
-        names = (*self.cases, *self.combinations)
+        names = self.solved
         if len(names) > 1:
             raise InputError(f"the model has several cases; name one of {', '.join(names)}")
         return names[0]

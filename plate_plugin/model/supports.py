@@ -31,16 +31,28 @@ class Support(Placed, frozen=True, kw_only=True, tag_field="type"):
     @property
     def conditions(self) -> frozenset[str]:
         """All that it holds rigidly. Outside Hoff's theory a face slip is a rotation."""
-        return self.implied | _IN_PLANE[self.inplane or self.default_inplane]
+        implied = self.implied & {"w"} if self.lifts else self.implied
+        return implied | _IN_PLANE[self.inplane or self.default_inplane]
+
+    @property
+    def lifts(self) -> bool:
+        """Whether it has `lift_off`: it pushes the plate towards +z and never pulls."""
+        return getattr(self, "lift_off", False)
 
 
-class Simple(Support, frozen=True, tag="simple"):
+class Resting(Support, frozen=True, kw_only=True):
+    """A support that the plate may merely rest on."""
+
+    lift_off: bool = False
+
+
+class Simple(Resting, frozen=True, tag="simple"):
     """Holds w and the slope along the edge; at a point, w."""
 
     implied: ClassVar[frozenset[str]] = frozenset({"w", "tangent_slip"})
 
 
-class Soft(Support, frozen=True, tag="soft"):
+class Soft(Resting, frozen=True, tag="soft"):
     """Holds w alone."""
 
     implied: ClassVar[frozenset[str]] = frozenset({"w"})
@@ -71,7 +83,7 @@ class Custom(Support, frozen=True, tag="custom"):
         return super().conditions.union(self.hold)
 
 
-class Spring(Support, frozen=True, tag="spring"):
+class Spring(Resting, frozen=True, tag="spring"):
     """Springs against w and against rotation; on a line, per length and about that line.
 
     `per` says which of the two the stiffnesses are. Their units set it, and the place must agree.
@@ -105,10 +117,12 @@ class Spring(Support, frozen=True, tag="spring"):
         super().check()
         if not (self.kz or self.kr):
             raise InputError("the spring has no stiffness; give kz or kr")
+        if self.lift_off and self.kr:
+            raise InputError("a spring with lift_off cannot hold a moment; leave kr out")
 
 
-class Foundation(Support, frozen=True, tag="foundation"):
-    """A Winkler foundation of stiffness `k` per area, which pulls as well as pushes."""
+class Foundation(Resting, frozen=True, tag="foundation"):
+    """A Winkler foundation of stiffness `k` per area. Without `lift_off` it pulls too."""
 
     k: Annotated[dim.ForcePerVolume, dim.POSITIVE]
 
@@ -158,6 +172,7 @@ class Column(Bearing, frozen=True, kw_only=True, tag="column"):
     krx: dim.PointRotationalSpring | None = None
     kry: dim.PointRotationalSpring | None = None
     perimeter: Annotated[dim.Length, dim.NON_NEGATIVE] | None = None
+    lift_off: bool = False
 
     dims: ClassVar[tuple[int, ...]] = (0,)
 
@@ -165,6 +180,12 @@ class Column(Bearing, frozen=True, kw_only=True, tag="column"):
         super().check()
         if (self.size is None) == (self.diameter is None):
             raise InputError("give the column either size = [bx, by] or a diameter")
+        if self.lift_off and any(self.springs[1:]):
+            remedy = f"in place of its height give kz = {self.springs[0]:.6g}"
+            raise InputError(
+                "a column with lift_off cannot hold a moment; "
+                f"{remedy if self.height else 'leave krx and kry out'}"
+            )
 
     @property
     def springs(self) -> tuple[float, float, float]:

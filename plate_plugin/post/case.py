@@ -16,6 +16,7 @@ from plate_plugin.mesh.locate import cells_at
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.model import TOTAL, Model
 from plate_plugin.post.columns import ColumnHeads
+from plate_plugin.post.contact import ContactPatch, contact_patches
 from plate_plugin.post.cuts import Cut, CutLine
 from plate_plugin.post.direct import DirectFields
 from plate_plugin.post.display import Display
@@ -35,6 +36,7 @@ from plate_plugin.post.extremes import Extreme, find_extremes
 from plate_plugin.post.jumps import Jumps
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.lines import Diagram
+from plate_plugin.post.path import LoadPath, load_path
 from plate_plugin.post.peaks import Peak, extremes_of, find_peaks
 from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction, total_of
 from plate_plugin.post.response import Response
@@ -206,6 +208,21 @@ class CaseResult(Displayed):
         return self._gauges.columns
 
     @cached_property
+    def contact(self) -> dict[str, ContactPatch]:
+        """How much of each support with `lift_off` the plate touches, and the widest gap."""
+        return contact_patches(self.problem, self._response.state)
+
+    @cached_property
+    def path(self) -> LoadPath | None:
+        """The deflections on the way to the whole load, in a large-deflection analysis."""
+        if (trace := self._response.state.trace) is None:
+            return None
+        w = self.extremes["w"]
+        path = load_path(self.name, trace, w.max_at if w.max > -w.min else w.min_at)
+        x, y = np.transpose(path.points)
+        return path.ending_at(self.at(x, y)["w"], self.errors_at(x, y)["w"])
+
+    @cached_property
     def load(self) -> dict[str, float]:
         """The resultant of the loads, with moments about the origin."""
         return dict(zip(RESULTANTS, self._response.state.load.tolist(), strict=True))
@@ -274,6 +291,7 @@ class CaseResult(Displayed):
             },
             {n: rib_errors(survey, own, other.strips[n]) for n, own in self.strips.items()},
             column_errors(survey, self.column_heads, self.columns, other.columns, force),
+            {name: own.errors(other.contact[name]) for name, own in self.contact.items()},
         )
 
     @cached_property

@@ -52,7 +52,7 @@ def check_theory(cases: Sequence[tuple[CaseResult, Response]]) -> Iterator[Diagn
         return value, name if len(cases) > 1 else None
 
     ratio, case = worst(_deflection_over_thickness)
-    if ratio > _LARGE_DEFLECTION:
+    if ratio > _LARGE_DEFLECTION and not cases[0][0].model.large_deflection:
         yield LargeDeflection(ratio, case)
     share, case = worst(partial(_shear_share, of_cores=False))
     if share > _MISSING_SHEAR:

@@ -40,6 +40,7 @@ class Errors:
     of_which: dict[str, list[dict[str, float | None]]] = field(default_factory=dict)
     strips: dict[str, ErrorTable] = field(default_factory=dict)
     columns: ErrorTable = field(default_factory=dict)
+    contact: ErrorTable = field(default_factory=dict)
 
 
 def unknown_errors(
@@ -75,7 +76,7 @@ def point_errors(survey: Survey, cells: Ints, points: Floats) -> dict[str, Float
     if len(near) and survey.energy.overall:
         is_on = length(points[near, None] - landmarks.points) <= mesh.slack
         for size, (name, own) in zip(survey.sizes, errors.items(), strict=True):
-            is_singular = is_on @ landmarks.singular_for(name, survey.response.state.loads.factors)
+            is_singular = is_on @ landmarks.singular_for(name, survey.response.state.names)
             own[near[is_singular & (own[near] > 1e-5 * size)]] = np.nan
     return errors
 

@@ -9,6 +9,7 @@ import numpy as np
 from plate_plugin.arrays import Ints
 from plate_plugin.diagnostics.singular import SingularPoints
 from plate_plugin.elements.hp_space import HpSpace
+from plate_plugin.post.contact import ends_of_contact
 from plate_plugin.post.direct import DirectFields, Spots, spots_at
 from plate_plugin.post.display import Display, display_of
 from plate_plugin.post.fields import FieldSource, fields_of_sections
@@ -21,6 +22,7 @@ from plate_plugin.post.sheet import Sheet, base_sheet, slit
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.singularities import singular_points, suspect_points
 from plate_plugin.solvers.parts import Parts
+from plate_plugin.sections.law import STRAIN
 from plate_plugin.solvers.state import State
 
 _TOGETHER = 32  # states whose fields are made at once, which costs little more than one
@@ -69,7 +71,10 @@ class Evaluator:
 
     @cached_property
     def singular_points(self) -> tuple[SingularPoints, ...]:
-        return singular_points(self.problem)
+        ends = (
+            own for state in self.states.values() for own in ends_of_contact(self.problem, state)
+        )
+        return (*singular_points(self.problem), *ends)
 
     @cached_property
     def landmarks(self) -> Landmarks:
@@ -97,7 +102,11 @@ class Evaluator:
             values = np.hstack([self.states[other].dofs for other in names])
             sources: list[FieldSource]
             if isinstance(space, HpSpace):
-                expansions = zip(*space.expansion(values), strict=True)
+                expansion = space.expansion(values)
+                for other, strains in zip(names, expansion.strains, strict=True):
+                    if stretch := self.states[other].stretch:
+                        strains[..., STRAIN] += stretch.cells
+                expansions = zip(*expansion, strict=True)
                 sources = [DirectFields(space, self.sheet, *own) for own in expansions]
             else:
                 recovered = np.moveaxis(recover(space, self.jumps, self.sheet, values), 3, 0)

@@ -23,8 +23,8 @@ from plate_plugin.sections.law import (
 from plate_plugin.sections.layered import FACES, PLY_SHEARS, PLY_STRAINS, PLY_STRESSES
 
 BENDING_FIELDS = ("w", "Mx", "My", "Mxy", "Qx", "Qy")  # every plate has these
-MOTION_FIELDS = ("w", "rx", "ry", "u", "v", "face_u", "face_v", "contact_pressure")
-SMOOTH_FIELDS = ("w", "u", "v", "contact_pressure")  # which no derivative enters
+MOTION_FIELDS = ("w", "rx", "ry", "u", "v", "face_u", "face_v", "contact_pressure", "gap")
+SMOOTH_FIELDS = ("w", "u", "v", "contact_pressure", "gap")  # which no derivative enters
 _PLY_STRAINS, _PLY_STRESSES, _PLY_SHEARS = (
     tuple(f"ply_{name}_{face}" for name in names for face in FACES)
     for names in (PLY_STRAINS, PLY_STRESSES, PLY_SHEARS)
@@ -32,6 +32,7 @@ _PLY_STRAINS, _PLY_STRESSES, _PLY_SHEARS = (
 PLY_FIELDS = (*_PLY_STRAINS, *_PLY_STRESSES, *_PLY_SHEARS)
 SHEAR_FIELDS = ("Qx", "Qy", "core_txz", "core_tyz", "transverse_shear_ratio", *_PLY_SHEARS)
 _KINDRED = (
+    ("w", "gap"),
     ("u", "v"),
     ("rx", "ry"),
     ("Mx", "My", "Mxy", "M1", "M2", *DESIGN_FIELDS),

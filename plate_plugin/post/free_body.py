@@ -83,6 +83,8 @@ class FreeBody:
 
 def free_body(evaluator: Evaluator, line: Floats, pieces: ClippedLine) -> FreeBody | None:
     """None unless the line parts the plate, and crosses no support while it does."""
+    if evaluator.problem.model.large_deflection:
+        return None  # the membrane forces would enter, with the deflection as their arm
     whole_mesh = evaluator.problem.mesh
     path, (mesh, parents, own_edges) = _beside(whole_mesh, line, pieces), facets_of(whole_mesh)
     edges, legs, fractions, is_leaving = _crossings(mesh, path)

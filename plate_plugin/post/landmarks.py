@@ -4,7 +4,7 @@ Within about a thickness of such a point plate theory says nothing of the real p
 regular if it lies outside the disc of that radius round every point that is singular.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -74,7 +74,7 @@ class Landmarks:
             is_force & is_bare & self._is_known & (self._problem.model.chosen_theory == "mindlin")
         )
 
-    def singular_for(self, field: str, cases: Mapping[str, float]) -> Bools:
+    def singular_for(self, field: str, cases: Collection[str]) -> Bools:
         """Which of the points count as singular for a field, where these load cases act."""
         acts = np.array([k.case is None or k.case in cases for k in self._kinds], bool)[self._kind]
         if field in MOTION_FIELDS:

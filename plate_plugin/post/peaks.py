@@ -97,7 +97,7 @@ class _Search:
 
     def __init__(self, survey: Survey) -> None:
         self.survey, self.landmarks = survey, survey.landmarks
-        self.field, factors = survey.ends, survey.response.state.loads.factors
+        self.field, factors = survey.ends, survey.response.state.names
         self.sign = np.resize([-1, 1], len(self.field))
         self.singular = np.array([self.landmarks.singular_for(n, factors) for n in survey.names])
         self.singular &= survey.energy.overall > 0

@@ -15,6 +15,7 @@ from plate_plugin.fem.quadrature import gauss
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.model.supports import Column, Spring, Wall
 from plate_plugin.polynomials import legendre
+from plate_plugin.post.contact import resultant_of
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.lines import Diagram, diagram, polynomial_diagram
 from plate_plugin.post.shared_corners import shared_corners
@@ -105,7 +106,11 @@ class Supports:
             self._nodal.append(sparse.csr_array((shares.data[own], where), size))
             is_columns = all(_is_on_nodes(problem, owner) for owner in owners.tolist())
             self.extents.append(Extent(name, centre, pairs, nodes, is_columns))
-        lines = [extent.pairs for extent in self.extents]
+        # A wall that lifts has no pair of opposite forces at a corner to pool.
+        lifting = {
+            name for name, own in zip(model.support_names, model.supports, strict=True) if own.lifts
+        }
+        lines = [own.pairs[: 0 if own.name in lifting else None] for own in self.extents]
         is_shared = problem.space.is_high_order and sum(map(bool, map(len, lines))) > 1
         self.corners = list(shared_corners(problem, landmarks(), lines)) if is_shared else []
         self._rows = rows
@@ -127,6 +132,8 @@ class Supports:
 
     def row_forces(self, state: State) -> Floats:
         """The force of each constraint, and then of each spring."""
+        if contact := state.contact:
+            return np.append(state.multipliers, contact.forces[contact.at.of_springs])
         return np.append(state.multipliers, self._problem.springs.forces(state.dofs))
 
     def on_footprints(self, state: State) -> list[Floats]:
@@ -149,7 +156,11 @@ class Supports:
         totals = np.zeros((len(self.extents) + 1, 6))
         np.add.at(totals, self._name_of_row, self._row_resultants * forces[:, None])
         for foundation, rows in zip(problem.foundations, self._of_foundations, strict=True):
-            totals[self._name_of_owner[foundation.owner]] -= rows @ state.dofs[:, 0]
+            totals[self._name_of_owner[foundation.owner]] += (
+                resultant_of(state.contact, foundation.owner)
+                if state.contact
+                else -rows @ state.dofs[:, 0]
+            )
         nodals = [(own @ forces).reshape(-1, 5) for own in self._nodal]
         for node, names, motions in self.corners:
             pooled = (self._name_of_row == names[:, None]) * forces @ (self._rows @ motions)
@@ -212,9 +223,9 @@ class Supports:
                     mesh.points_along(pairs[on], t).reshape(-1, 2),
                 )
                 if on.any():
-                    values[on] -= spring.kz * problem.space.at_points(
-                        ["deflection"], cells, points, state.dofs
-                    ).reshape(-1, count)
+                    w = problem.space.at_points(["deflection"], cells, points, state.dofs)
+                    w = np.minimum(w, 0) if spring.lifts else w
+                    values[on] -= spring.kz * w.reshape(-1, count)
         return polynomial_diagram(mesh, pairs, {"fz": values * weights @ legendre(t, count)})
 
     def _reaction(

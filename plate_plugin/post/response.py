@@ -9,6 +9,7 @@ import numpy as np
 from plate_plugin.arrays import Floats, Ints, dot, length
 from plate_plugin.diagnostics.singular import Cause, Singularity, SingularPoints
 from plate_plugin.mesh.plate_mesh import PlateMesh
+from plate_plugin.post.contact import foundation_fields
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.fields import (
     MOTION_FIELDS,
@@ -71,7 +72,7 @@ class Response:
             pressures += linear[cells, 0] + dot(linear[cells, 1:], reach)
         if problem.moduli is not None and len(bedded := np.flatnonzero(problem.moduli[cells])):
             w = self.deflection(cells[bedded], points[bedded])
-            pressures[bedded] -= problem.moduli[cells[bedded]] * w
+            pressures[bedded] += foundation_fields(problem, cells[bedded], w)["contact_pressure"]
         return pressures
 
     def at_points(self, cells: Ints, points: Floats) -> BySection:
@@ -94,8 +95,7 @@ class Response:
                 else:
                     fields[name] = np.ascontiguousarray(values, dtype=float)
         if problem.moduli is not None:
-            moduli = problem.moduli[cells]
-            fields["contact_pressure"] = np.where(moduli > 0, -moduli * fields["w"], np.nan)
+            fields |= foundation_fields(problem, cells, fields["w"])
         return fields
 
     def singular_points(self, field: str) -> Iterator[SingularPoints]:
@@ -105,7 +105,7 @@ class Response:
         for found in self.evaluator.singular_points:
             if field in MOTION_FIELDS and not (sinks and found.cause is Cause.POINT_LOAD):
                 continue
-            acts = found.case is None or found.case in self.state.loads.factors
+            acts = found.case is None or found.case in self.state.names
             if acts and (field in SHEAR_FIELDS or not found.only_shear):
                 yield found
 

@@ -21,6 +21,7 @@ from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.misses import Miss, misses_of, unresolved
 from plate_plugin.post.near_buckling import buckling_warnings
 from plate_plugin.post.part_results import PartResults
+from plate_plugin.post.nonlinear_checks import check_nonlinear
 from plate_plugin.post.response import Response
 from plate_plugin.post.stack import Stack
 from plate_plugin.post.survey import Survey
@@ -90,7 +91,7 @@ class Result(Displayed):
     def case(self, name: str | None = None) -> CaseResult:
         """The case or combination of this name, which may be left out where there is only one."""
         name = self.model.only_case() if name is None else name
-        self.model.weights(name)  # refuses an unknown name
+        self.model.require_solved(name)
         return self.cases[name]
 
     def at(self, x: ArrayLike, y: ArrayLike, case: str | None = None) -> dict[str, Any]:
@@ -138,6 +139,7 @@ class Result(Displayed):
             *map(Remark, self.model.warnings()),
             *check_theory(list(zip(self.cases.values(), self._responses, strict=True))),
             *buckling_warnings(self._responses),
+            *check_nonlinear(list(self.cases.values())),
             *check_places(list(self.cases.values())),
             *check_arranged(list(self.envelope().arranged.values()), self._arranged_misses),
         )

@@ -40,6 +40,8 @@ def rib_forces(state: State, rib: RibLine) -> RibForces:
     if isinstance(segments, BeamSegments):
         return _recovered(rib, segments, resultants @ _TO_ENDS)
     N, M, lateral, T, shear = resultants
+    if state.stretch:
+        N[:, :-1] += rib.beam.EA * state.stretch.ribs[rib.label]
     count, z = N.shape[1], rib.beam.centroid[1]
     points, weights = gauss(count)
     basis = legendre(points, count)

@@ -56,6 +56,8 @@ def dirichlet_rows(plate: Plate, places: Sequence[Sequence[Group]]) -> tuple[Con
     for owner, (label, support) in enumerate(labelled("support", plate.model.supports)):
         with blaming(label):
             for group in places[owner]:
+                if support.lifts and group.dim == 2 and "w" in support.conditions:
+                    raise InputError('an area cannot lift off rigidly; use type = "foundation"')
                 plate.space.require_support(group, support.conditions)
                 if group.dim:
                     builder.hold_edges(owner, support, support_edges(plate.mesh, group))

@@ -165,7 +165,7 @@ def _needs_membrane(
     model: Model, laws: tuple[SectionLaw, ...], section_of_cell: Ints, temperatures: Floats | None
 ) -> bool:
     """Whether anything stretches the reference surface."""
-    if any(law.stiffness.B.any() for law in laws):
+    if model.large_deflection or any(law.stiffness.B.any() for law in laws):
         return True
     for label, rib in labelled("rib", model.ribs):
         with blaming(label):

@@ -157,6 +157,10 @@ class Problem:
 
     def internal_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """K x less the thermal forces, with little round-off. Temperatures are (cell, 2, case)."""
+        return self.plate_forces(values, temperatures) + self.elastic_forces(values)
+
+    def plate_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
+        """The same of the plate and its ribs alone."""
         plate, matrices = self.plate, self.plate.section_matrices
 
         def resultants(batch: Batch, strains: Floats) -> Floats:
@@ -166,7 +170,7 @@ class Problem:
         forces = self.space.internal_forces(resultants, values)
         for rib in self.ribs:
             rib.dofs.scatter(forces, rib.internal_forces(values, temperatures))
-        return forces + self.elastic_forces(values)
+        return forces
 
 
 def locate(model: Model, cells: Subdivision, element: ElementName, order: int = 0) -> Problem:

@@ -107,6 +107,11 @@ class RibLine:
         found = self.resultants_at(points, values, temperatures)[..., 0]
         return np.moveaxis(found, 2, 0) @ (legendre(points, len(points)) * weights[:, None])
 
+    def thermal_axial_forces(self, temperatures: Floats | None) -> Floats:
+        """What one case's heat would pull with, were it a strain: (segment, 1)."""
+        thermal = self._thermal(temperatures)
+        return thermal[:, :, AXIAL, 0] if thermal.any() else np.zeros((1, 1))
+
     @property
     def is_thin(self) -> bool:
         return self.plate.model.chosen_theory != "mindlin"

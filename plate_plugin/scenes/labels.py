@@ -39,7 +39,7 @@ def unit_of(field: str, units: Units) -> str:
     if field.startswith(("ply_e", "ply_g")):
         return ""
     name = field.removeprefix("face_")
-    if name in ("w", "u", "v"):
+    if name in ("w", "u", "v", "gap"):
         return length
     if name in ("rx", "ry"):
         return "rad"

@@ -69,7 +69,7 @@ def equilibrium(
         loads = forces - problem.internal_forces(np.zeros(forces.shape), temperatures)
     values = settlements
     problem.require_stable()
-    _require_undriven(problem, loads, cases)
+    require_undriven(problem, loads, cases)
     loads = condensation.condensed(loads)
     driving = loads if values is None else loads - system.held_stiffness @ values
 
@@ -91,17 +91,21 @@ def equilibrium(
         before, balance = balance.max(), imbalance(values, reactions)
         if balance.max() > before / 2:
             break
-    if not balance.max() < _UNBALANCED:
-        raise RoundOffError(
-            f"round-off leaves loads and reactions out of balance by {balance.max():.1e} of their "
-            "size; the plate is nearly a mechanism, or its stiffnesses or cell sizes differ by too "
-            "many orders of magnitude. Check the supports and the units"
-        )
+    require_balance(balance.max())
     return (
-        _without_free_motions(problem, values),
+        without_free_motions(problem, values),
         problem.constraints.multipliers(reactions),
         balance,
     )
+
+
+def require_balance(balance: float) -> None:
+    if not balance < _UNBALANCED:
+        raise RoundOffError(
+            f"round-off leaves loads and reactions out of balance by {balance:.1e} of their "
+            "size; the plate is nearly a mechanism, or its stiffnesses or cell sizes differ by too "
+            "many orders of magnitude. Check the supports and the units"
+        )
 
 
 def _imbalance_meter(
@@ -128,7 +132,7 @@ def _imbalance_meter(
     return imbalance
 
 
-def _require_undriven(problem: Problem, loads: Floats, cases: Sequence[str]) -> None:
+def require_undriven(problem: Problem, loads: Floats, cases: Sequence[str]) -> None:
     for motion in problem.free_motions:
         work = np.abs(motion.values @ loads)
         is_driven = work > 1e-6 * (np.abs(motion.values) @ np.abs(loads))
@@ -142,7 +146,7 @@ def _require_undriven(problem: Problem, loads: Floats, cases: Sequence[str]) -> 
             )
 
 
-def _without_free_motions(problem: Problem, values: Floats) -> Floats:
+def without_free_motions(problem: Problem, values: Floats) -> Floats:
     """The solution that moves the nodes least in their plane."""
     if not problem.free_motions:
         return values

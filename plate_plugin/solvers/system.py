@@ -8,6 +8,7 @@ from scipy import sparse
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.fem.assembly import Symmetric
+from plate_plugin.fem.constraints import AffineConstraints
 from plate_plugin.fem.factor import Factor, SymbolicFactor
 from plate_plugin.fem.ordering import dissection_keys
 from plate_plugin.problem.problem import Problem
@@ -30,14 +31,12 @@ class LinearSystem:
         whole += self.condensation.projected(ribs + problem.springs.stiffness())
         # Only two parts are kept, to leave room for the factor.
         self.held_stiffness = whole.touching(np.flatnonzero(is_constrained))
-        self.stiffness = self._pinned(whole.projected(constraints.basis))
+        self.stiffness = pinned(whole.projected(constraints.basis), problem, constraints)
 
     @cached_property
     def order(self) -> Ints:
         """The unknowns in the order of their elimination."""
-        problem = self.problem
-        entities = problem.space.dof_map.entity_of_dof[problem.constraints.free]
-        return np.argsort(dissection_keys(problem.mesh)[entities], kind="stable")
+        return elimination_order(self.problem, self.problem.constraints)
 
     @cached_property
     def factor(self) -> Factor:
@@ -63,15 +62,20 @@ class LinearSystem:
         reduced: Floats = self.problem.constraints.basis.T @ self.condensation.condensed(forces)
         return reduced
 
-    def _pinned(self, matrix: Symmetric) -> Symmetric:
-        """With one spring against each free motion, which balanced loads leave slack."""
-        problem = self.problem
-        if not problem.free_motions:
-            return matrix
-        diagonal, pins = matrix.diagonal(), np.zeros(problem.unknowns)
-        motions = np.array([free.values[problem.constraints.free] for free in problem.free_motions])
-        for index, motion in enumerate(motions):
-            pivot = np.argmax(np.abs(motion) * np.sqrt(diagonal))
-            pins[pivot] = diagonal[pivot]
-            motions[index + 1 :] -= np.outer(motions[index + 1 :, pivot] / motion[pivot], motion)
-        return matrix + Symmetric(sparse.diags_array(pins / 2, format="csr"))
+
+def elimination_order(problem: Problem, constraints: AffineConstraints) -> Ints:
+    entities = problem.space.dof_map.entity_of_dof[constraints.free]
+    return np.argsort(dissection_keys(problem.mesh)[entities], kind="stable")
+
+
+def pinned(matrix: Symmetric, problem: Problem, constraints: AffineConstraints) -> Symmetric:
+    """With one spring against each free motion, which balanced loads leave slack."""
+    if not problem.free_motions:
+        return matrix
+    diagonal, pins = matrix.diagonal(), np.zeros(len(constraints.free))
+    motions = np.array([free.values[constraints.free] for free in problem.free_motions])
+    for index, motion in enumerate(motions):
+        pivot = np.argmax(np.abs(motion) * np.sqrt(diagonal))
+        pins[pivot] = diagonal[pivot]
+        motions[index + 1 :] -= np.outer(motions[index + 1 :, pivot] / motion[pivot], motion)
+    return matrix + Symmetric(sparse.diags_array(pins / 2, format="csr"))

@@ -109,7 +109,7 @@ def _named(requests: Requests) -> list[tuple[str, Request]]:
 
 def _usual(model: Model, case: str | None) -> list[tuple[str, Request]]:
     prefixes = [f"{name}:" for name in model.combinations or model.cases]
-    if case is not None or len(model.cases) + len(model.combinations) == 1:
+    if case is not None or len(model.solved) == 1:
         prefixes = [""]
     is_clear = not model.probes.keys() & {*ENDS}
     names = [("extreme.", "largest.w"), *(("probe.", f"{probe}.w") for probe in model.probes)]
@@ -148,6 +148,7 @@ def _field_names(model: Model) -> list[str]:
         for index, (label, section) in enumerate(labelled("section", model.sections))
     ]
     names = ["contact_pressure"] * any(isinstance(s, Foundation) for s in model.supports)
+    names += ["gap"] * any(isinstance(s, Foundation) and s.lifts for s in model.supports)
     names += fields_of_sections(laws, has_membrane=True)
     return [name for name in names if name not in DISCRETE_FIELDS]
 
@@ -189,7 +190,9 @@ def _with_case(quantity: Quantity, model: Model, usual: str | None) -> Quantity:
         if quantity.case is not None:
             raise InputError("a frequency has no load case; for added mass give the mass case")
         return quantity
-    cases = (*model.cases, *model.combinations)
+    cases = model.solved
+    if quantity.kind != "buckling" and (named := quantity.case or usual):
+        model.require_solved(named)
     if quantity.case is None and usual is None and len(cases) > 1:
         raise InputError(
             f"the model has several cases ({', '.join(cases)}); "

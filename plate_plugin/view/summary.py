@@ -16,6 +16,7 @@ from plate_plugin.post.envelope import SIDES, Envelope
 from plate_plugin.post.extremes import Extreme
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.mode_shapes import Buckling, Modes
+from plate_plugin.post.path import LoadPath
 from plate_plugin.post.reactions import Reaction
 from plate_plugin.post.result import Result
 from plate_plugin.scenes.labels import measured, number, unit_of
@@ -24,9 +25,10 @@ from plate_plugin.spec import Point
 MAIN_FIELDS = (
     *BENDING_FIELDS,
     *("Nx", "Ny", "Nxy", "von_mises", "tsai_wu_ratio", "reserve_factor"),
-    *("core_txz", "core_tyz", "contact_pressure"),
+    *("core_txz", "core_tyz", "contact_pressure", "gap"),
 )
 OWN_CENTROID = " about its own centroid"
+_MOST_CURVES = 5
 SINGULAR_MARK = "*"
 REGULAR_NOTE = "regular: the extreme at least a thickness away from every singular point"
 
@@ -38,8 +40,11 @@ class Table(NamedTuple):
 
 def overview(result: Result | Modes | Buckling) -> str:
     mesh, order = result.mesh, f" of order {result.order}" if result.order else ""
+    large = " with large deflection" * (
+        isinstance(result, Result) and result.model.large_deflection
+    )
     return (
-        f"{result.theory.capitalize()} theory, element {result.element}{order}: "
+        f"{result.theory.capitalize()} theory{large}, element {result.element}{order}: "
         f"{len(mesh.cells):,} cells, {len(mesh.points):,} nodes, {result.unknowns:,} unknowns, "
         f"area {mesh.areas.sum():.6g}"
     )
@@ -97,6 +102,10 @@ def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
             if f"{name} 1" not in case.columns:
                 rows += [row("  of which", one, own or {}) for one, own in columns]
     yield Table(["reaction", *scale_of, "about"], rows)
+    if case.contact:
+        yield _contact_table(case)
+    if case.path:
+        yield path_table(case.path)
     if case.cuts:
         rows = [
             [
@@ -144,6 +153,26 @@ def columns_table(envelope: Envelope) -> Table:
             values = (measured(own[k], errors[k], force) if k in own else "" for k in keys)
             rows.append([name, label, *values])
     return Table(["column", "case", *keys], rows)
+
+
+def _contact_table(case: CaseResult) -> Table:
+    rows = []
+    for name, (measure, touching, whole, gap, _) in case.contact.items():
+        errors = case.errors.contact.get(name, {})
+        part, widest = measured(touching, errors.get("touching")), measured(gap, errors.get("gap"))
+        rows.append([name, part, f"{number(whole)} {measure}", f"{touching / whole:.1%}", widest])
+    return Table(["contact", "touching", "of", "share", "widest gap"], rows)
+
+
+def path_table(path: LoadPath) -> Table:
+    scale, shown = float(np.abs(path.w).max()), slice(_MOST_CURVES)
+    rows = [
+        [f"{share:.0%}", *(measured(*pair, scale) for pair in zip(w, errors, strict=True))]
+        for share, w, errors in zip(
+            path.shares, path.w[:, shown], path.errors[:, shown], strict=True
+        )
+    ]
+    return Table(["load", *(f"{name} w" for name in path.names[shown])], rows[1:])
 
 
 def envelope_table(envelope: Envelope, units: Units) -> Table:

@@ -1,8 +1,15 @@
 """Solve a model, print a summary and write its results for ParaView."""
 
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from plate_plugin.app import options as shared
+from plate_plugin.errors import InputError
+
+if TYPE_CHECKING:
+    from plate_plugin.model.model import Model
+    from plate_plugin.post.path import LoadPath
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -18,16 +25,26 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from plate_plugin.analyses.statics import solve
+    from plate_plugin.app.progress import progress
     from plate_plugin.io.result_json import result_json
     from plate_plugin.io.vtu import write_vtu_files
     from plate_plugin.io.writing import all_or_none
+    from plate_plugin.post.path import PathEndedError
     from plate_plugin.view.terminal import print_result
 
     model = shared.load_model(options)
-    result = solve(model)
     folder, stem = options.output, options.model.stem
+    try:
+        with progress() as report:
+            result = solve(model, progress=report)
+    except PathEndedError as error:
+        with all_or_none(inputs=shared.input_files(options, model)):
+            kept = _write_paths([error.path], model, folder, stem)
+        raise InputError(f"{error}. What was reached is in {', '.join(map(str, kept))}") from None
     with all_or_none(inputs=shared.input_files(options, model)):
         files = write_vtu_files(result, folder, stem)
+        paths = [case.path for case in result.cases.values() if case.path]
+        files += _write_paths(paths, model, folder, stem) if paths else []
         if options.xlsx or options.csv:
             from plate_plugin.io.tables import write_csv, write_xlsx
 
@@ -45,3 +62,16 @@ def run(options: Namespace) -> None:
         shared.print_json(result_json(result) | {"files": list(map(str, files))})
     else:
         print_result(result, files, shared.console())
+
+
+def _write_paths(paths: "list[LoadPath]", model: "Model", folder: Path, stem: str) -> list[Path]:
+    from plate_plugin.io.path_files import write_path_files
+    from plate_plugin.io.writing import file_parts
+    from plate_plugin.view.path_plot import write_path_plot
+
+    parts, files = file_parts(model.solved), []
+    for path in paths:
+        own = f"{stem}-path.{parts[path.case]}" if len(parts) > 1 else f"{stem}-path"
+        files += write_path_files(path, folder, own)
+        files.append(write_path_plot(path, folder / f"{own}.png"))
+    return files

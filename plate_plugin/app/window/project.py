@@ -186,5 +186,5 @@ def _solved(model: Model, task: Task) -> Result | Modes | Buckling:
 
 def chosen_case(model: Model, name: str | None) -> str:
     """The case of this name if the model still has it; else its first combination or case."""
-    names = (*model.combinations, *model.cases)
+    names = [own for own in (*model.combinations, *model.cases) if own in model.solved]
     return name if name in names else names[0]

@@ -148,6 +148,7 @@ class Session:
     def _case_entry(self) -> Entry:
         model, case = self._outcome.model, str(self._choices[CASE])
         names = (*model.combinations, *model.cases) if model else ()
+        names = tuple(name for name in names if model and name in model.solved)
         if (
             model
             and self._choices[KIND] == STATICS

@@ -11,7 +11,7 @@ from plate_plugin.sections import Material
 
 FORMAT = 1
 
-_IN_ANALYSIS = ("theory", "element", "order", "tol", "bars")
+_IN_ANALYSIS = ("theory", "element", "order", "tol", "bars", "large_deflection", "imperfection")
 ANALYSIS_FIELDS = [field for field in struct_info(Model).fields if field.name in _IN_ANALYSIS]
 # In Python, `Model.cases` lists the names of all load cases.
 KEY_OF_FIELD = {"arrangements": "cases"}

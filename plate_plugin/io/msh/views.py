@@ -30,6 +30,7 @@ _MAIN_FIELDS = (
     *("Nx", "Ny", "Nxy"),
     *DESIGN_FIELDS,
     *("von_mises", "tsai_wu_ratio", "reserve_factor", "core_txz", "core_tyz", "contact_pressure"),
+    "gap",
 )
 _FACE_STRESSES = [f"{name}_{face}" for face in ("top", "bottom") for name in ("sx", "sy", "txy")]
 _LONGEST_NAME = 120  # bytes; gmsh cuts longer names short, even within a letter

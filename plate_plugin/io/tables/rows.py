@@ -69,6 +69,7 @@ def result_tables(result: Result) -> list[ResultTable]:
         "Cut diagrams": by_case(
             lambda case: (_along("cut", name, cut.along) for name, cut in case.cuts.items())
         ),
+        "Contact": by_case(_contact),
         "Envelope": [numbers.at_nodes(_envelope(result))]
         if model.combinations or model.arrangements
         else [],
@@ -78,6 +79,17 @@ def result_tables(result: Result) -> list[ResultTable]:
         else [],
     }
     return [ResultTable(title, blocks) for title, blocks in tables.items() if blocks]
+
+
+def _contact(case: CaseResult) -> Iterator[Block]:
+    for name, (measure, touching, whole, gap, _) in case.contact.items():
+        yield {
+            "support": name,
+            "measure": measure,
+            "touching": touching,
+            "whole": whole,
+            "gap": gap,
+        }
 
 
 class _Numbers:

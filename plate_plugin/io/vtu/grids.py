@@ -128,7 +128,9 @@ def grid_of(subject: Subject, skeleton: Skeleton) -> Grid:
     fields = _scalars(subject, skeleton)
     model = skeleton.marker.model
     step = [*model.cases, *model.combinations].index(subject.name) + 1
-    errors = {"error": subject.solved_error.cells}
+    # The steps of a load path have no second order to tell their errors by.
+    is_estimated = subject.survey or not subject.problem.space.is_high_order
+    errors = {"error": subject.solved_error.cells} if is_estimated else {}
     if survey := subject.survey:
         of_fields = zip(survey.names, survey.errors.astype(np.float32), strict=True)
         errors |= {f"{name}_error": own for name, own in of_fields}

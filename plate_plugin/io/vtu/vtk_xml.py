@@ -80,11 +80,12 @@ def write_grid(grid: Grid, path: Path) -> Path:
     return path
 
 
-def write_collection(files: Sequence[Path], path: Path) -> Path:
-    """A .pvd that steps through `files`, which lie beside it, as the times 1, 2, 3..."""
+def write_collection(files: Sequence[Path], path: Path, times: Sequence[float] = ()) -> Path:
+    """A .pvd that steps through `files`, which lie in its folder, by default at 1, 2, 3..."""
+    names = (file.relative_to(path.parent).as_posix() for file in files)
     steps = "".join(
-        f'<DataSet timestep="{step}" part="0" file="{escape(file.name)}"/>\n'
-        for step, file in enumerate(files, 1)
+        f'<DataSet timestep="{step}" part="0" file="{escape(name)}"/>\n'
+        for step, name in zip(times or range(1, len(files) + 1), names, strict=True)
     )
     text = f"""{_PROLOGUE}
 <VTKFile type="Collection" version="1.0">

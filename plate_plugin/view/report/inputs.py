@@ -83,6 +83,9 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
         yield tables(Table([kind, "type", "place", "values"], rows), kind="words")
     rows = [[words.of(material), words.keys(material)] for material in words.materials]
     yield tables(Table(["material", "values"], rows), kind="words")
+    if model.imperfection:
+        shape = f"its first buckling mode, with a peak of {model.imperfection:g}"
+        yield text("p", f"With no load the plate has the shape of {shape}; w is measured from it.")
     for law in marker.problem.plate.laws:
         yield text("h3", f"Stiffness of {law.label}")
         yield tables(*_stiffness_tables(law.section))

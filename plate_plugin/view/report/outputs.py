@@ -14,6 +14,7 @@ from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.subjects import ModeShape, Subject
 from plate_plugin.scenes.surface import Canvas, surface_of
 from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
+from plate_plugin.view.path_plot import path_figure
 from plate_plugin.view.pictures.contours import contours_of
 from plate_plugin.view.pictures.plan import contour_figure
 from plate_plugin.view.report.markup import block, image, tables, text
@@ -30,7 +31,7 @@ from plate_plugin.view.summary import (
 
 _MOMENTS = ("Mx", "My")
 _SPECIAL = (
-    *("contact_pressure", "tsai_wu_ratio", "hashin_ratio", "transverse_shear_ratio"),
+    *("contact_pressure", "gap", "tsai_wu_ratio", "hashin_ratio", "transverse_shear_ratio"),
     *("wrinkling_ratio", "core_txz", "core_tyz"),
     *(field for field in PLY_FIELDS if not field.startswith(("ply_e", "ply_g"))),
 )
@@ -90,6 +91,8 @@ def columns_chapter(envelope: Envelope) -> Iterator[str]:
 
 def case_summary(case: CaseResult) -> Iterator[str]:
     yield tables(*case_tables(case, case.model.units), _columns_table(case))
+    if case.path:
+        yield image(path_figure(case.path), "the load against the deflection")
     ends = [end for e in case.extremes.values() for end in (e.min_singularity, e.max_singularity)]
     for cause, remedy in dict.fromkeys((end.cause, end.remedy) for end in ends if end):
         advice = f"{SINGULAR_MARK} At {cause} the value depends on the mesh: {remedy}."

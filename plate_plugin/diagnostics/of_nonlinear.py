@@ -1,0 +1,62 @@
+"""Warnings that concern lift-off and large deflection."""
+
+from dataclasses import dataclass
+
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_results import in_case
+from plate_plugin.errors import position
+from plate_plugin.spec import Point
+
+
+@dataclass(frozen=True)
+class SupportPulls(Diagnostic):
+    name: str
+    at: Point | None  # of one among the support's several points
+    force: float
+    others: int
+    case: str | None
+
+    def __str__(self) -> str:
+        place = f" at {position(self.at)}" if self.at else ""
+        others = f", as do {self.others} more" if self.others else ""
+        remedy = "give it lift_off = true" if self.force < 0 else "these results do not hold"
+        return (
+            f"Support {self.name!r}{place} pulls the other way from the rest, with fz = "
+            f"{self.force:.3g}{in_case(self.case)}{others}. Unless it is anchored for that, the "
+            f"plate lifts off it: {remedy}."
+        )
+
+
+@dataclass(frozen=True)
+class LargeRotation(Diagnostic):
+    angle: float
+    case: str | None
+
+    def __str__(self) -> str:
+        return (
+            f"The plate turns by {self.angle:.2g} rad{in_case(self.case)}. Von Kármán's theory is "
+            f"for moderate rotations, up to about 0.2 rad; here it may be off by "
+            f"{self.angle**2:.0%}, which the errors leave out."
+        )
+
+
+@dataclass(frozen=True)
+class Buckles(Diagnostic):
+    shares: tuple[float, float]
+    case: str | None
+
+    def __str__(self) -> str:
+        return (
+            f"The plate buckles between {self.shares[0]:.0%} and {self.shares[1]:.0%} of the load"
+            f"{in_case(self.case)}. The results are of a stable state beyond that, but there may "
+            "be others, such as its mirror image; an imperfection chooses among them."
+        )
+
+
+@dataclass(frozen=True)
+class TakenAsLinear(Diagnostic):
+    def __str__(self) -> str:
+        return (
+            "Modes and buckling are linear, so large_deflection and lift_off play no part: the "
+            "plate is flat, and every support holds it both ways."
+        )

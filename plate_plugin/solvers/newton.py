@@ -1,0 +1,225 @@
+"""Newton's method with a line search, which goes down the potential energy to a stable state.
+
+Contact makes it semi-smooth: the tangent has the stiffness of the points that touch. A rigid one
+starts soft and is stiffened in stages, so that the ends of its contact move far in one iteration.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from enum import Enum
+
+import numpy as np
+
+from plate_plugin.arrays import Bools, Floats
+from plate_plugin.fem.factor import Solver
+from plate_plugin.solvers.potential import Iterate, Potential
+from plate_plugin.solvers.tangent import Tangent
+
+# Newton decrements, over the energy: below the first the tangent no longer changes.
+NEAR, EXACT = 1e-7, 1e-20
+_ROUND_OFF = 1e-11
+_MOST_ITERATIONS = 80
+_STEEPEST = 1.0  # rad
+_STAGES = 100.0 ** np.array([0, 1, 2, 3, 3, 4, 4, 4])  # of a rigid support, over its soft stiffness
+_WARM_STAGE = 2
+_SINKING = 1e-6  # of the deflection: how far the plate may sink into a rigid support
+_NEARLY_CLOSED = 1e-4  # of the widest gap
+_RELIEFS = 4.0 ** np.arange(-4, 1)
+_SLACK = 1e-10  # of an open point's stiffness stays in the tangent, lest the plate be a mechanism
+_NO_FACTOR = np.full(1, np.nan)
+
+
+class Obstacle(Enum):
+    UNSTABLE = "the state is unstable"
+    RUNAWAY = "its slopes pass 45°, far beyond the theory: it buckles or folds with no stable state"
+    STUCK = "Newton's method does not converge, as when a thin sheet wrinkles finer than its cells"
+
+
+class NoEquilibriumError(ArithmeticError):
+    def __init__(self, obstacle: Obstacle) -> None:
+        self.obstacle = obstacle
+
+
+class Newton:
+    """Keeps its last factor, for as long as the tangent stays the same."""
+
+    def __init__(self, tangent: Tangent, progress: Callable[[], None] = lambda: None) -> None:
+        self.tangent, self._progress = tangent, progress
+        self.may_buckle, self.has_buckled = True, False
+        self._solve: Solver = np.zeros_like
+        self._springs: Floats = _NO_FACTOR  # the contact points' stiffnesses in the factor
+        self._potential: Potential | None = None
+        self._relief, self._travel = 0.0, np.inf  # the last in the energy norm, since the factor
+
+    def at_rest(self, potential: Potential, values: Floats) -> Iterate:
+        """The start of a search that knows nothing of the contact."""
+        k = self.tangent.contacts.points.stiffnesses
+        return Iterate(potential, potential.admissible(values), k, np.zeros(len(k)))
+
+    def from_deflection(self, potential: Potential, values: Floats) -> Iterate:
+        """The start of a search from a good guess of w, with the other dofs made to suit it."""
+        at = self._stiffened(self.at_rest(potential, values), _WARM_STAGE)
+        if at.stretched:
+            solve = self.tangent.factorised(at.stiffnesses, at.stretched, None)
+            at, self._springs = at.moved(-solve(at.residual)), _NO_FACTOR
+        if self.tangent.contacts.lifts.any():
+            self._factorise(
+                at, self._closed(at) | (at.gaps < _NEARLY_CLOSED * np.abs(at.gaps).max())
+            )
+            at, self._travel = at.moved(-self._solve(at.residual)), np.inf
+        return at
+
+    def equilibrium(self, at: Iterate, tolerance: float, *, is_warm: bool) -> Iterate:
+        """The stable state that the plate falls into from `at`."""
+        rigid = self.tangent.contacts.of_rigid
+        at = (
+            self._on_rigid(at, tolerance, is_warm)
+            if rigid.stop > rigid.start
+            else self._minimum(at, NEAR)
+        )
+        return self._minimum(at.afresh(), tolerance) if tolerance < NEAR else at
+
+    def _on_rigid(self, at: Iterate, tolerance: float, is_warm: bool) -> Iterate:
+        """Uzawa's method, until the plate no longer sinks into its rigid supports."""
+        rigid, scale = self.tangent.contacts.of_rigid, 0.0
+        for stage in range(_WARM_STAGE * is_warm, len(_STAGES)):
+            at = self._minimum(self._stiffened(at, stage), NEAR)
+            preloads = np.zeros(len(at.gaps))
+            preloads[rigid] = at.contact_forces[rigid]
+            misfit = np.max(np.abs(preloads - at.preloads)[rigid] / at.stiffnesses[rigid])
+            scale = max(
+                scale, misfit, np.abs(at.potential.problem.space.at_nodes(["w"], at.values)).max()
+            )
+            if misfit <= max(_SINKING, np.sqrt(tolerance)) * scale:
+                break
+            at = replace(at, preloads=preloads)
+        return at
+
+    def _stiffened(self, at: Iterate, stage: int) -> Iterate:
+        contacts = self.tangent.contacts
+        stiffnesses = contacts.points.stiffnesses.copy()
+        stiffnesses[contacts.of_rigid] *= _STAGES[stage]
+        return replace(at, stiffnesses=stiffnesses)
+
+    def _minimum(self, at: Iterate, tolerance: float) -> Iterate:
+        before = np.inf
+        for iteration in range(_MOST_ITERATIONS):
+            self._progress()
+            is_closed, scale, noise = self._closed(at), at.energy_scale, at.round_off
+            is_current = not at.stretched or self._potential is at.potential
+            # The tangent of the last load step gives the first step of this one.
+            is_stale = at.stretched and (
+                self._travel**2 > 4 * NEAR * scale + noise or (iteration and not is_current)
+            )
+            if is_stale or not np.array_equal(self._springs, self._tangent_springs(at, is_closed)):
+                self._factorise(at, is_closed)
+                is_current = True
+            step = -self._solve(at.residual)
+            decrement = abs(float(np.vdot(at.residual, step)))
+            is_near = decrement <= NEAR * scale + noise
+            is_on_saddle = self._relief and decrement <= 1e3 * NEAR * scale + noise
+            if is_on_saddle and (buckled := self._buckled(at, is_near)):
+                at, self._travel = buckled, np.inf
+                continue
+            if is_near and self._keeps_contact(at, step, is_closed):
+                at, self._travel = at.moved(step), self._travel + np.sqrt(decrement)
+                is_stalled = before / 4 < decrement < _ROUND_OFF * scale
+                if is_current and (decrement <= tolerance * scale + noise or is_stalled):
+                    return at
+            else:
+                alpha, at = self._descended(at, step)
+                self._travel += max(alpha, 1) * np.sqrt(decrement)
+            before = decrement
+        raise NoEquilibriumError(Obstacle.STUCK)
+
+    def _closed(self, at: Iterate) -> Bools:
+        return ~self.tangent.contacts.lifts | (at.trial_forces >= 0)
+
+    def _tangent_springs(self, at: Iterate, is_closed: Bools, slack: float = _SLACK) -> Floats:
+        return np.where(is_closed, at.stiffnesses, slack * self.tangent.contacts.points.stiffnesses)
+
+    def _keeps_contact(self, at: Iterate, step: Floats, is_closed: Bools) -> bool:
+        """Whether the points that open or close in this step carry next to nothing."""
+        trial = at.trial_forces_after(step)
+        forces = at.pushing(trial)
+        changes = np.abs(forces - is_closed * trial).sum()
+        return bool(
+            changes <= 1e-9 * np.abs(forces).sum()
+            or abs(np.vdot(at.residual, step)) <= at.round_off
+        )
+
+    def _factorise(self, at: Iterate, is_closed: Bools) -> None:
+        """The tangent, or if that is not positive definite, one with less compression and slack."""
+        self._springs, self._potential = self._tangent_springs(at, is_closed), at.potential
+        for relief in 0.0, *_RELIEFS[_RELIEFS >= self._relief / 4]:
+            springs = self._tangent_springs(at, is_closed, max(_SLACK, relief**3))
+            with suppress(ArithmeticError):
+                self._solve = self.tangent.factorised(springs, at.stretched, relief)
+                self._relief, self._travel = relief, 0.0
+                return
+        self._springs = _NO_FACTOR
+        raise NoEquilibriumError(Obstacle.STUCK)
+
+    def _buckled(self, at: Iterate, is_stationary: bool) -> Iterate | None:
+        """Moved along a mode of negative stiffness, if inverse iteration finds one."""
+        noise = np.random.default_rng(0).standard_normal(at.values.shape)
+        mode, growth = self._solve(noise * np.sqrt(self.tangent.diagonal)), 0.0
+        for _ in range(60):
+            forces = np.zeros(mode.shape)
+            for own in at.stretched:
+                own.add_relief(forces, self._relief * mode)
+            if not (size := float(np.vdot(mode, forces))) > 0:
+                return None
+            mode = self._solve(forces) / np.sqrt(size)
+            growth, last = float(np.vdot(mode, forces)) / np.sqrt(size), growth
+            if growth > 1 and growth - last < 1e-3 * (growth - 1):
+                break
+        if growth <= 1 + 1e-9:
+            return None
+        if is_stationary and not self.may_buckle:
+            raise NoEquilibriumError(Obstacle.UNSTABLE)
+        self.has_buckled |= is_stationary
+        mode *= np.sqrt(at.energy_scale / growth) / 10
+        push = -float(np.vdot(at.residual, mode))
+        if abs(push) > 1e-12 * at.energy_scale:
+            return self._descended(at, np.sign(push) * mode)[1]
+        # Nothing chooses the side, so it is the one of less energy, or else downwards.
+        w = at.potential.problem.space.at_nodes(["w"], mode).ravel()
+        mode *= -np.sign(w[np.argmax(np.abs(w))]) or 1
+        down, up = (at.along(sign * mode, self._bend(at, mode)) for sign in (1, -1))
+        is_up = up(_first_minimum(up))[0] < 1.000001 * down(_first_minimum(down))[0]
+        return self._descended(at, -mode if is_up else mode)[1]
+
+    def _bend(self, at: Iterate, step: Floats) -> Floats:
+        """What undoes the step's second-order stretching, so that the search follows the valley."""
+        forces = np.zeros(step.shape)
+        for own in at.stretched:
+            own.add_second_order(forces, step)
+        return -self._solve(forces) if at.stretched else forces
+
+    def _descended(self, at: Iterate, step: Floats) -> tuple[float, Iterate]:
+        bend = self._bend(at, step)
+        energy = at.along(step, bend)
+        (change, rate), start = energy(1.0), energy(0.0)[1]
+        is_good = change < 0.1 * start and (abs(rate) < -0.05 * start or not at.stretched)
+        alpha = 1.0 if is_good else _first_minimum(energy)
+        at = at.moved(alpha * step + alpha**2 * bend)
+        if not at.steepest < _STEEPEST:
+            raise NoEquilibriumError(Obstacle.RUNAWAY)
+        return alpha, at
+
+
+def _first_minimum(energy: Callable[[float], tuple[float, float]]) -> float:
+    """Just past it, so that a contact point which stops the descent is closed."""
+    high = 1 / 64
+    while high > 1e-18 and energy(high / 2)[1] > 0:
+        high /= 2
+    while energy(high)[1] <= 0:
+        if (high := 2 * high) > 1e9:
+            raise NoEquilibriumError(Obstacle.RUNAWAY)
+    low = high / 2
+    for _ in range(24):
+        middle = (low + high) / 2
+        low, high = (low, middle) if energy(middle)[1] > 0 else (middle, high)
+    return high
