@@ -11,6 +11,7 @@ from plate_plugin.diagnostics.singular import Cause, SingularPoints
 from plate_plugin.fem.quadrature import gauss_lobatto
 from plate_plugin.fem.triangle_basis import dubiner
 from plate_plugin.post.direct import spots
+from plate_plugin.post.lines import Diagram, diagram
 from plate_plugin.problem.problem import Problem
 from plate_plugin.solvers.state import Contact, State
 from plate_plugin.solvers.transfer import deflection_modes
@@ -57,6 +58,22 @@ def resultant_of(contact: Contact, owner: int) -> Floats:
     matrix, _, owners = contact.at.points
     found: Floats = contact.at.problem.motions.T @ (matrix.T @ (contact.forces * (owners == owner)))
     return found
+
+
+def along_walls(contact: Contact, owners: Ints, pairs: Ints) -> Diagram | None:
+    """The force per length, straight from point to point; None unless all these edges lift."""
+    mesh, walls = contact.at.problem.mesh, contact.at.wall_points
+    t, weights = gauss_lobatto(contact.at.problem.space.element.order + 1)
+    forces, values = contact.forces[contact.at.of_rigid], np.zeros((len(mesh.edges), len(t)))
+    if not all(owner in walls and len(walls[owner][0]) for owner in owners.tolist()):
+        return None
+    for edges, rows in (walls[owner] for owner in owners.tolist()):
+        sizes = length(mesh.tangents_along(mesh.edges[edges], t)) * weights
+        values[edges] += forces[rows] / np.bincount(rows.ravel(), sizes.ravel())[rows]
+    edges, ends = mesh.find_edges(pairs), np.arange(len(t) - 1)[:, None] + np.arange(2)
+    values = np.where(mesh.edges[edges, :1] == pairs[:, :1], values[edges], values[edges, ::-1])
+    points = mesh.points_along(pairs, t)[:, ends].reshape(-1, 2, 2)
+    return diagram(points, {"fz": values[:, ends].reshape(-1, 2)})
 
 
 def contact_patches(problem: Problem, state: State) -> dict[str, ContactPatch]:

@@ -15,7 +15,7 @@ from plate_plugin.fem.quadrature import gauss
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.model.supports import Column, Spring, Wall
 from plate_plugin.polynomials import legendre
-from plate_plugin.post.contact import resultant_of
+from plate_plugin.post.contact import along_walls, resultant_of
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.lines import Diagram, diagram, polynomial_diagram
 from plate_plugin.post.shared_corners import shared_corners
@@ -202,6 +202,9 @@ class Supports:
             ends, points = np.searchsorted(nodes, pairs), mesh.points[pairs]
             shares = np.bincount(ends.ravel(), length(points[:, 1] - points[:, 0]).repeat(2) / 2)
             return diagram(points, {"fz": nodal[ends, 2] / shares[ends]})
+        owners = np.flatnonzero(self._name_of_owner == index)
+        if state.contact and (found := along_walls(state.contact, owners, pairs)):
+            return found
         assert rows.modes is not None
         edges, count = mesh.find_edges(pairs), problem.space.element.order + 1
         own = np.flatnonzero((self._name_of_row[: len(rows.modes)] == index) & (rows.modes >= 0))

@@ -41,10 +41,8 @@ class Contacts:
     @cached_property
     def points(self) -> Points:
         springs = self.problem.springs
-        parts = [Points(springs.matrix, springs.stiffnesses, springs.owners)]
-        matrices, stiffnesses, owners = zip(*parts, self._beds[0], self._walls[0], strict=True)
-        matrix = sparse.vstack(matrices, format="csr")
-        return Points(matrix, np.concatenate(stiffnesses), np.concatenate(owners))
+        own = Points(springs.matrix, springs.stiffnesses, springs.owners)
+        return self._joined([own, self._beds[0], self._walls[0]])
 
     @cached_property
     def lifts(self) -> Bools:
@@ -160,7 +158,8 @@ class Contacts:
             edges = np.unique(rows.entities[own[rows.modes[own] >= 0]]) - len(mesh.points)
             trace = EdgeTrace(space, space.element.order, mesh.edges[edges])
             inner = trace.values("w", t[1:-1])
-            entries = trace.dofs.signed(np.broadcast_to(inner, (len(edges), *inner.shape)))
+            assert trace.dofs.signs is not None
+            entries = trace.dofs.signs[:, None] * inner
             numbers = trace.dofs.numbers.repeat(len(inner), axis=0)
             matrices = [
                 sparse.csr_array(rows.matrix[ends] / rises[ends, None]),
