@@ -18,6 +18,7 @@ from plate_plugin.solvers.linear import require_balance, require_undriven
 from plate_plugin.solvers.newton import EXACT, Newton, NoEquilibriumError
 from plate_plugin.solvers.overturning import require_upright
 from plate_plugin.solvers.potential import Iterate, Potential
+from plate_plugin.solvers.stability import Stability
 from plate_plugin.solvers.state import State, Trace
 from plate_plugin.solvers.stepping import traced
 from plate_plugin.solvers.tangent import Tangent
@@ -121,6 +122,6 @@ def _imperfection(problem: Problem, name: str) -> Floats | None:
     if not (amplitude := problem.model.imperfection):
         return None
     with blaming("imperfection takes the shape of a buckling mode"):
-        shape = bifurcation(problem, 1, name).shapes
+        shape = bifurcation(Stability(problem), 1, name).shapes
     heights = sampled_deflection(problem.space, shape).ravel()
     return shape * amplitude / float(heights[np.argmax(np.abs(heights))])

@@ -60,3 +60,14 @@ class TakenAsLinear(Diagnostic):
             "Modes and buckling are linear, so large_deflection and lift_off play no part: the "
             "plate is flat, and every support holds it both ways."
         )
+
+
+@dataclass(frozen=True)
+class MayTrip(Diagnostic):
+    label: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.label}: it is compressed enough that it may trip sideways, which large "
+            "deflection leaves out. `plate buckle` takes that in."
+        )

@@ -1,12 +1,16 @@
 """Whether the in-plane forces of a linear solution come near the buckling load."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
 from plate_plugin.arrays import length
 from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_nonlinear import MayTrip
 from plate_plugin.diagnostics.of_stability import NearBuckling
+from plate_plugin.fem.quadrature import gauss
+from plate_plugin.post.lines import values_along
 from plate_plugin.post.response import Response
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.tripping import RibTwist
@@ -26,6 +30,15 @@ def buckling_warnings(responses: Sequence[Response]) -> list[Diagnostic]:
     if not problem.space.has_membrane:
         return []
     combinations, twists = problem.model.combinations, [RibTwist(rib) for rib in problem.ribs]
+    if problem.model.large_deflection:
+        # The state is known to be stable, except against the twisting of ribs.
+        labels = (
+            twist.rib.label
+            for own in responses
+            for twist, usage in zip(twists, _twist_usages(own, twists), strict=True)
+            if usage > 1
+        )
+        return list(map(MayTrip, islice(labels, 1)))
     # A live load alone never acts; what counts is the combination.
     acting = [own for own in responses if own.state.name in combinations or not combinations]
     reaches = {by_ribs: _reach(problem, by_ribs) for by_ribs in (False, True)}
@@ -101,4 +114,7 @@ def _twist_usages(response: Response, twists: Sequence[RibTwist]) -> Iterator[fl
     """What each rib's stresses take off its stiffness in torsion, as a share of that."""
     for twist in twists:
         forces = twist.forces(response.state.dofs, response.state.temperatures)
+        if stretch := response.state.stretch:
+            strains = values_along(stretch.ribs[twist.rib.label], gauss(twist.points).points)
+            forces[:, 0] += twist.rib.beam.EA * strains.ravel()
         yield float(np.max(-forces @ twist.section.wagner[1]) / (twist.rib.beam.GJ or 1e-300))
