@@ -21,8 +21,8 @@ from plate_plugin.post.recovery import RecoveredFields, recover
 from plate_plugin.post.sheet import Sheet, base_sheet, slit
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.singularities import singular_points, suspect_points
-from plate_plugin.solvers.parts import Parts
 from plate_plugin.sections.law import STRAIN
+from plate_plugin.solvers.parts import Parts
 from plate_plugin.solvers.state import State
 
 _TOGETHER = 32  # states whose fields are made at once, which costs little more than one

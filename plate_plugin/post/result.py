@@ -20,8 +20,8 @@ from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.misses import Miss, misses_of, unresolved
 from plate_plugin.post.near_buckling import buckling_warnings
-from plate_plugin.post.part_results import PartResults
 from plate_plugin.post.nonlinear_checks import check_nonlinear
+from plate_plugin.post.part_results import PartResults
 from plate_plugin.post.response import Response
 from plate_plugin.post.stack import Stack
 from plate_plugin.post.survey import Survey
