@@ -22,7 +22,7 @@ if TYPE_CHECKING:
         SelfWeight,
         Temperature,
     )
-    from plate_plugin.model.model import Hinge, Model, Rib, Strip, Units
+    from plate_plugin.model.model import Hinge, Model, PointMass, Rib, Strip, Units
     from plate_plugin.model.supports import (
         Clamped,
         Column,
@@ -81,6 +81,7 @@ __all__ = [
     "Outline",
     "Ply",
     "PointLoad",
+    "PointMass",
     "Pressure",
     "Profile",
     "Rectangle",
@@ -132,7 +133,7 @@ _MODULES = {
     "meshing": "GmshModel MeshFile Outline Rectangle",
     "model.arrangements": "Arrangement",
     "model.loads": "Displacement LineLoad PointLoad Pressure SelfWeight Temperature",
-    "model.model": "Hinge Model Rib Strip Units",
+    "model.model": "Hinge Model PointMass Rib Strip Units",
     "model.supports": "Clamped Column Custom Foundation Simple Soft Spring Symmetry Wall",
     "post.result": "Result",
     "sections": (

@@ -17,6 +17,7 @@ from plate_plugin.diagnostics.of_nonlinear import TakenAsLinear
 from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.dimensions import ForcePerLength
 from plate_plugin.errors import InputError
+from plate_plugin.model.loads import PointLoad
 from plate_plugin.model.model import Model
 from plate_plugin.post.layers import unseen_layer
 from plate_plugin.post.misses import Miss, unresolved
@@ -85,7 +86,10 @@ def vibrating(
 
     if preload is not None:
         model.weights(preload)  # refuses an unknown name
-    return EigenAnalysis(model, _unloaded(model) if preload is None else model, count, solve)
+    shaping = _unloaded(model) if preload is None else model
+    # A mass's inertia is a force at a point.
+    inertia = (PointLoad(on=m.on, at=m.at, fz=m.mass, case=shaping.cases[0]) for m in model.masses)
+    return EigenAnalysis(model, shaping.replace(loads=(*shaping.loads, *inertia)), count, solve)
 
 
 def buckling(

@@ -18,11 +18,14 @@ DEFAULT_CASE = "default"
 if TYPE_CHECKING:
     Varying: TypeAlias = float | Callable[[Floats, Floats], Floats]
     Intensity: TypeAlias = Varying
+    Shift: TypeAlias = Varying
+    Turn: TypeAlias = Varying
     LineForce: TypeAlias = Varying | tuple[float, float]
     LineMoment: TypeAlias = LineForce
 else:
     # msgspec has no type for a function, and a model file can hold only the numbers.
     Intensity = Annotated[Any, dim.STRESS]
+    Shift, Turn = (Annotated[kind, dim.OR_FUNCTION] for kind in (dim.Length, dim.Rotation))
     LineForce, LineMoment = (
         Annotated[kind | tuple[kind, kind], dim.OR_FUNCTION]
         for kind in (dim.ForcePerLength, dim.MomentPerLength)
@@ -142,16 +145,16 @@ class Temperature(Load, frozen=True, tag="temperature"):
 class Displacement(Load, frozen=True, tag="displacement"):
     """A movement of freedoms that a support holds, such as a settlement."""
 
-    w: dim.Length | None = None
-    rx: dim.Rotation | None = None
-    ry: dim.Rotation | None = None
-    u: dim.Length | None = None
-    v: dim.Length | None = None
+    w: Shift | None = None
+    rx: Turn | None = None
+    ry: Turn | None = None
+    u: Shift | None = None
+    v: Shift | None = None
 
     dims: ClassVar[tuple[int, ...]] = (1, 0, 2)
 
     @property
-    def values(self) -> dict[str, float]:
+    def values(self) -> dict[str, "Varying"]:
         given = {name: getattr(self, name) for name in ("w", "rx", "ry", "u", "v")}
         return {name: value for name, value in given.items() if value is not None}
 

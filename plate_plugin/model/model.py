@@ -63,6 +63,14 @@ class _Line(Placed, frozen=True):
     dims: ClassVar[tuple[int, ...]] = (1,)
 
 
+class PointMass(Placed, frozen=True):
+    """A mass on the reference surface, at a point or at each point of a group."""
+
+    mass: dim.Mass
+
+    dims: ClassVar[tuple[int, ...]] = (0,)
+
+
 class Units(Spec, frozen=True):
     """What bare numbers are in, and what values with units are converted to."""
 
@@ -81,6 +89,7 @@ class Model(Spec, frozen=True, kw_only=True):
     supports: tuple[AnySupport, ...] = ()
     loads: tuple[AnyLoad, ...] = ()
     ribs: tuple[Rib, ...] = ()
+    masses: tuple[PointMass, ...] = ()
     hinges: tuple[Hinge, ...] = ()
     combinations: dict[str, dict[str, dim.Number]] = msgspec.field(default_factory=dict)
     arrangements: dict[str, Arrangement] = msgspec.field(default_factory=dict)
@@ -251,7 +260,7 @@ class Model(Spec, frozen=True, kw_only=True):
         # Statics is exact across a cut only if no cell has a part of a moving load on both sides.
         is_moving = any(own.path for own in self.arrangements.values())
         cuts = [_Line(line=line) for line in self.cuts.values() if is_moving]
-        guides = _guides((*self.loads, *self._areas, *cuts), ())
+        guides = _guides((*self.loads, *self.masses, *self._areas, *cuts), ())
         bearings = filter(None, (drawn(s) for s in self.supports if isinstance(s, Column | Wall)))
         rings = [tuple(map(as_point, (*c, c[0]))) for own in bearings for c in own.corners]
         return replace(guides, lines=(*guides.lines, *rings))
@@ -261,7 +270,7 @@ class Model(Spec, frozen=True, kw_only=True):
             (item.on, item.dims) for item in (*self.supports, *self.ribs, *self.hinges, *self.loads)
         ]
         uses += [(section.on, (2,)) for section in self.sections]
-        uses += [(area.on, area.dims) for area in self._areas]
+        uses += [(item.on, item.dims) for item in (*self._areas, *self.masses)]
         return tuple((key, dims) for on, dims in uses for key in _keys(on))
 
 

@@ -17,6 +17,7 @@ from plate_plugin.mesh.plate_mesh import Group
 from plate_plugin.model.loads import LineLoad, PointLoad, Pressure, SelfWeight
 from plate_plugin.model.model import labelled
 from plate_plugin.problem.line_loads import LoadedLine, loaded_line
+from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.moving import Carried, carried
 from plate_plugin.problem.places import Finder, Pieces, Quadrature
 from plate_plugin.problem.plate import Plate
@@ -204,6 +205,7 @@ class _Layout:
             self._pressures[cover.whole, 0] += weights[cover.whole]
             self._add_sampled(rule, weights[rule.cells, None])
             self._add_weight_of_ribs(load.gz, cover)
+            self._add_weight_of_masses(load.gz, cover)
             return
         if not is_function:
             self._pressures[cover.whole, 0] += load.values_at(
@@ -231,6 +233,14 @@ class _Layout:
                 actions = np.insert(-leftwards * turned_left(along), 0, mass, axis=1)
                 shares = share.repeat(len(along) // len(share))
                 self._add_sampled(rule, gz * shares[:, None] * actions, along)
+
+    def _add_weight_of_masses(self, gz: float, cover: Cover) -> None:
+        cells, points, masses = point_masses(self._plate)
+        if len(cells) and (counts := self._finder.shares(cover)[cells] * masses > masses / 2).any():
+            self._add_sampled(
+                Quadrature(cells[counts], points[counts], masses[counts]), np.array([[gz]])
+            )
+            self.points.append(points[counts])
 
     def _add_sampled(
         self, rule: Quadrature, intensities: Floats, along: Floats = _NO_DIRECTION

@@ -15,12 +15,13 @@ from plate_plugin.fem.constraints import AffineConstraints
 from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group
-from plate_plugin.model.loads import Displacement
+from plate_plugin.model.loads import Displacement, evaluated
 from plate_plugin.model.model import labelled
 from plate_plugin.problem.bearings import Bearings
 from plate_plugin.problem.places import Finder
 from plate_plugin.problem.plate import Plate
 from plate_plugin.problem.rigid import rigid_motions
+from plate_plugin.problem.shaped_settlements import ShapedMovement, following_rotations
 
 _KEYS = ("w", "rx", "ry", "u", "v")
 _DOFS_AND_SIGNS = (("w", 1), ("tilt_y", -1), ("tilt_x", 1), ("u", 1), ("v", 1))
@@ -39,6 +40,7 @@ def settlements(
     if not any(isinstance(load, Displacement) for load in model.loads):
         return Settlements(None, {}, ())
     places = {}
+    shaped: list[tuple[int, ShapedMovement]] = []
     warnings: tuple[Diagnostic, ...] = ()
     at_nodes = np.full((len(mesh.points), len(_KEYS), len(model.cases)), np.nan)
     turns, is_held = _edge_turns(space), constraints.is_held
@@ -58,7 +60,8 @@ def settlements(
             places[index], warnings = groups, warnings + own
             members = [mesh.cells[g.members] if g.dim == 2 else g.members for g in groups]
             nodes = np.unique(np.concatenate(members, axis=None))
-            for key, value in load.values.items():
+            for key, given in load.values.items():
+                value = evaluated(given, mesh.points[nodes])
                 moved = at_nodes[:, _KEYS.index(key), model.cases.index(load.case)]
                 if not np.all(is_able := can_move[nodes, _KEYS.index(key)]):
                     where = position(mesh.points[nodes[np.argmin(is_able)]])
@@ -66,28 +69,57 @@ def settlements(
                     if space.is_high_order and key in ("rx", "ry"):
                         remedy += ' along an edge, or to turn a bare point use element = "dkm"'
                     raise InputError(f"no support holds {key} at {where}; {remedy}")
-                clashes = ~np.isnan(moved[nodes]) & (moved[nodes] != value)
+                clashes = ~np.isnan(moved[nodes]) & ~_agree(moved[nodes], value)
                 if clashes.any():
                     where = position(mesh.points[nodes[np.argmax(clashes)]])
                     raise InputError(
                         f"its case already gives {key} another value at {where}; keep one"
                     )
                 moved[nodes] = value
+                if callable(given) and len(edges := _edges(space, groups, key)):
+                    case = model.cases.index(load.case)
+                    # Two loads that agree on an edge move it once.
+                    done = [own.edges for n, own in shaped if (n, own.key) == (case, key)]
+                    if len(edges := np.setdiff1d(edges, np.concatenate([edges[:0], *done]))):
+                        shaped.append((case, ShapedMovement(space, edges, key, given)))
 
     # A support runs straight between the nodes of the user's mesh, however that is refined.
-    weights = plate.cells.weights
-    given = np.nan_to_num(at_nodes[: weights.shape[1]]).reshape(weights.shape[1], -1)
-    at_nodes = np.where(np.isnan(at_nodes), (weights @ given).reshape(at_nodes.shape), at_nodes)
+    weights, is_open = plate.cells.weights, np.isnan(at_nodes)
+    known = np.nan_to_num(at_nodes[: weights.shape[1]]).reshape(weights.shape[1], -1)
+    at_nodes = np.where(is_open, (weights @ known).reshape(at_nodes.shape), at_nodes)
     movements = np.zeros((space.size, len(model.cases)))
+    rotations = at_nodes[mesh.edges[turns.edges], 1:3].mean(axis=1)
+    movements[turns.dofs] = np.einsum("dk,dkc->dc", turns.per_rotation, rotations)
+    for case, shape in shaped if space.is_high_order else ():
+        numbers, modes = shape.of_edges()
+        movements[numbers, case] += modes
+    for case in range(len(model.cases)):
+        if sinking := [shape for own, shape in shaped if own == case and shape.key == "w"]:
+            nodes, following = following_rotations(sinking)
+            at_nodes[nodes, 1:3, case] += following * is_open[nodes, 1:3, case]
     CellDofs(dofs).scatter(
         movements, at_nodes * np.array([sign for _, sign in _DOFS_AND_SIGNS])[:, None]
     )
-    rotations = at_nodes[mesh.edges[turns.edges], 1:3].mean(axis=1)
-    movements[turns.dofs] = np.einsum("dk,dkc->dc", turns.per_rotation, rotations)
     gaps = constraints.rows.matrix @ movements
     gaps[len(gaps) - len(heads) :] = at_nodes[heads, 0]
     values = constraints.prescribed(gaps)
     return Settlements(values, places, (*warnings, *_steps(plate, is_held, is_wall, values)))
+
+
+def _agree(first: Floats, second: Floats) -> Bools:
+    return np.abs(first - second) <= 1e-9 * np.abs(second).max()
+
+
+def _edges(space: Space, groups: Sequence[Group], key: str) -> Ints:
+    """Those along which a function moves the plate."""
+    if any(group.dim == 2 for group in groups):
+        raise InputError(
+            f"{key} is a function, which moves lines and points, and no area"
+        )
+    lines = [space.mesh.find_edges(group.members) for group in groups if group.dim == 1]
+    if lines and key in ("rx", "ry") and not space.is_high_order:
+        raise InputError(f'{key} is a function along a line, which needs element = "hp"')
+    return np.concatenate([np.empty(0, dtype=int), *lines])
 
 
 class _EdgeTurns(NamedTuple):

@@ -12,6 +12,7 @@ from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import boundary_turns
 from plate_plugin.mesh.turns import chain_turns, is_smooth
 from plate_plugin.model.supports import ALL_CONDITIONS
+from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 
 _KINK = np.radians(0.6)
@@ -75,6 +76,7 @@ def suspect_points(problem: Problem, is_loaded: bool = True) -> tuple[SingularPo
     found = [
         SingularPoints(mesh.points[corners], Cause.CORNER),
         SingularPoints(mesh.points[nodes], Cause.JUNCTION),
+        SingularPoints(point_masses(problem.plate).points, Cause.POINT_LOAD),
     ]
     found += [
         SingularPoints(points, Cause.POINT_LOAD, case=case)

@@ -16,6 +16,7 @@ from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.model.loads import Force, Pressure, SelfWeight
 from plate_plugin.model.model import Model, labelled
 from plate_plugin.problem.loads import Loading, locate_loads
+from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.solvers.absorption import absorption_warnings
@@ -80,7 +81,7 @@ def vibration(
 
 
 def _own_mass(problem: Problem) -> Symmetric:
-    """M = ∫ Nᵀ ρ N dV of the plate and its ribs."""
+    """M = ∫ Nᵀ ρ N dV of the plate, its ribs and its point masses."""
     plate = problem.plate
     columns = plate.space.motion_columns
     if not plate.space.has_membrane and plate.model.chosen_theory == "kirchhoff":
@@ -90,6 +91,7 @@ def _own_mass(problem: Problem) -> Symmetric:
     mass = plate.space.integral(
         list(columns), lambda batch, _: densities[batch.section], plate.space.element.degrees.mass
     )
+    mass += point_masses(plate).matrix(plate)
     return mass + problem.over_ribs(rib.mass() for rib in problem.ribs)
 
 

@@ -76,6 +76,7 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
     for kind, labels, items in (
         ("section", names, model.sections),
         ("rib", model.rib_names, model.ribs),
+        ("mass", [str(n + 1) for n in range(len(model.masses))], model.masses),
         ("hinge", [str(n + 1) for n in range(len(model.hinges))], model.hinges),
         ("support", model.support_names, model.supports),
     ):
