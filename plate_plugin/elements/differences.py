@@ -18,7 +18,7 @@ from scipy import sparse
 from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.elements.grid import GridCell
 from plate_plugin.elements.protocol import CORE, TILT
-from plate_plugin.elements.space import Sampled, Space
+from plate_plugin.elements.space import Density, Sampled, Space
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.batches import Batch
@@ -46,12 +46,14 @@ class DifferenceSpace(Space):
         raise InputError('element "fd" does statics only; use "auto"')
 
     def stiffness(
-        self, laws: Sequence[Floats], moduli: Floats | None, is_constrained: Bools
+        self, laws: Sequence[Floats | Density], moduli: Floats | None, is_constrained: Bools
     ) -> tuple[Symmetric, Condensation]:
         points = 4 * len(self.mesh.cells)
-        density = sparse.kron(laws[0] * self.steps.prod() / 4, sparse.eye_array(points))
+        (law,) = laws
+        assert not callable(law)
+        density = sparse.kron(law * self.steps.prod() / 4, sparse.eye_array(points))
         plate = self._strains.T @ density @ self._strains
-        ties = laws[0][0, 0] * self._tilt_ties.T @ self._tilt_ties
+        ties = law[0, 0] * self._tilt_ties.T @ self._tilt_ties
         return Symmetric.of(sparse.csr_array(plate + ties)), Condensation()
 
     def internal_forces(

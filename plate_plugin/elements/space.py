@@ -129,16 +129,22 @@ class Space:
             batch, self.strains, lambda *_: law, self.element.degrees.stiffness
         )
 
-    def cell_stiffness(self, batch: Batch, law: Floats, moduli: Floats | None = None) -> Floats:
+    def cell_stiffness(
+        self, batch: Batch, law: Floats | Density, moduli: Floats | None = None
+    ) -> Floats:
         """∫ Bᵀ C B + k wᵀ w dA, with the section's `law` C and each cell's foundation modulus k."""
-        degrees, matrices = self.element.degrees, self.cell_elasticity(batch, law)
+        degrees = self.element.degrees
+        if callable(law):
+            matrices = self.cell_integrals(batch, self.strains, law, degrees.stiffness)
+        else:
+            matrices = self.cell_elasticity(batch, law)
         if moduli is None or not moduli[batch.cells].any():
             return matrices
         unit = self.cell_integrals(batch, ["deflection"], lambda *_: np.eye(1), degrees.mass)
         return matrices + moduli[batch.cells, None, None] * unit
 
     def stiffness(
-        self, laws: Sequence[Floats], moduli: Floats | None, is_constrained: Bools
+        self, laws: Sequence[Floats | Density], moduli: Floats | None, is_constrained: Bools
     ) -> tuple[Symmetric, Condensation]:
         """The plate's stiffness, with the inner dofs condensed that are not constrained."""
         dofs = [batch.dofs for batch in self.batches]

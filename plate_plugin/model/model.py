@@ -180,6 +180,7 @@ class Model(Spec, frozen=True, kw_only=True):
             "a hinge": self.hinges,
             "a strip": self.strips,
             "a pattern or a path": self.arrangements,
+            "a tapered section": any(section.is_tapered for section in self.sections),
         }
         return next((name for name, is_used in features.items() if is_used), self.nonlinearity)
 

@@ -142,7 +142,8 @@ class CaseResult(Displayed):
         """The section at a point and its deformation, for the stresses through its thickness."""
         points = np.array([[x, y]], dtype=float)
         _, found = next(self._response.at_points(cells_at(self.problem.mesh, points), points))
-        return found.law.section, found.state
+        law = found.law
+        return law.taper.section_at(points[0]) if law.taper else law.section, found.state
 
     def cut(self, line: Polyline) -> Cut:
         """The totals across any line, and the diagram along it."""

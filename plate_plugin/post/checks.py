@@ -117,8 +117,11 @@ def _sections(response: Response) -> Ints:
 
 
 def _deflection_over_thickness(case: CaseResult, response: Response) -> float:
-    faces = [law.section.faces or (-np.inf, np.inf) for law in response.problem.plate.laws]
-    return float(np.max(np.abs(response.nodal["w"]) / np.diff(faces)[_sections(response), 0]))
+    plate, sheet = response.problem.plate, response.sheet
+    faces = [law.section.faces or (-np.inf, np.inf) for law in plate.laws]
+    depths = np.diff(faces)[_sections(response), 0]
+    depths *= plate.ratios(sheet.cell_of_vertex, sheet.points)
+    return float(np.max(np.abs(response.nodal["w"]) / depths))
 
 
 def _shear_share(case: CaseResult, response: Response, *, of_cores: bool) -> float:

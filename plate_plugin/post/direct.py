@@ -75,7 +75,8 @@ class DirectFields:
         # A cell of order p resolves as much as p² cells of a low order.
         areas = (self.space.mesh.areas[cells] / order**2).repeat(basis.shape[1])
         motion = (basis @ self.motion[cells]).reshape(-1, 7)
-        return Deformation(motion, strains.reshape(-1, *strains.shape[2:]), areas)
+        positions = where.positions.reshape(-1, 2)
+        return Deformation(motion, strains.reshape(-1, *strains.shape[2:]), areas, positions)
 
     def at_vertices(self) -> Deformation:
         """The mean of the cells round each vertex."""
@@ -89,7 +90,7 @@ class DirectFields:
         cells = where.cells
         found, shares = self.at_spots(where), TRIANGLE.linear(where.natural[:, 0])[:, 0]
         point, corner = np.nonzero(np.abs(shares - np.eye(3)[:, None]).max(axis=2).T < 1e-9)
-        for own, means in zip(found, self._at_vertices, strict=True) if len(point) else ():
+        for own, means in zip(found[:3], self._at_vertices[:3], strict=True) if len(point) else ():
             own[point] = means[self.sheet.cells[cells[point], corner]]
         return found
 
@@ -115,6 +116,6 @@ class DirectFields:
             spots(space, np.arange(len(space.mesh.cells)), TRIANGLE.corners[None])
         )
         motion, strains, areas = (
-            (means @ a.reshape(len(a), -1)).reshape(-1, *a.shape[1:]) for a in found
+            (means @ a.reshape(len(a), -1)).reshape(-1, *a.shape[1:]) for a in found[:3]
         )
-        return Deformation(motion, strains, areas)
+        return Deformation(motion, strains, areas, self.sheet.points)

@@ -1,7 +1,7 @@
 """The named fields at a set of points, from the plate's motion and strains there."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -56,6 +56,7 @@ class Deformation(NamedTuple):
     motion: Floats  # (point, 7): w, tilt, displacement, core tilt
     strains: Floats  # (point, value and x and y derivative, row)
     cell_areas: Floats  # of the cells there, as a measure of what the mesh resolves
+    positions: Floats | None = None  # which only a tapered section needs
 
 
 class FieldSource(Protocol):
@@ -82,6 +83,7 @@ class SectionPoints:
     temperatures: Floats  # (point, top and bottom)
     cell_areas: Floats
     bars: tuple[float, float] | None = None  # their directions in degrees, if not x and y
+    positions: Floats | None = None
 
     def fields(self, has_membrane: bool) -> dict[str, Floats]:
         forces = self.membrane_forces
@@ -91,7 +93,8 @@ class SectionPoints:
         fields |= dict(zip(("Mx", "My", "Mxy"), self.moments.T, strict=True))
         fields |= principal_moments(*self.moments.T)
         fields |= dict(zip(("Qx", "Qy"), self.shear_forces.T, strict=True))
-        fields |= self.law.section.stresses(self.state)
+        state, taper = self.state, self.law.taper
+        fields |= self.law.section.stresses(taper.equivalent(state, self._at) if taper else state)
         return fields | wood_armer(*self.design_moments.T)
 
     @property
@@ -135,15 +138,22 @@ class SectionPoints:
             core_curvature=self.strains[:, 0, self._core],
             core_shear_force=self._core_shear_forces,
             core_tilt=self.motion[:, 5:7] if self.law.has_core else self.motion[:, 1:3],
-            gradients=self.strains[:, 1:, : CURVATURE.stop],
+            gradients=None if self.law.taper else self.strains[:, 1:, : CURVATURE.stop],
         )
 
     @property
     def _core(self) -> slice:
         return CORE_CURVATURE if self.law.has_core else CURVATURE
 
+    @property
+    def _at(self) -> Floats:
+        assert self.positions is not None
+        return self.positions
+
     @cached_property
     def _resultants(self) -> Floats:
+        if self.law.taper:
+            return self.law.tapered_resultants(self.strains, self.temperatures, self._at)
         by_row = self.strains.T
         flat = self.law.matrix(ALL_STRAINS) @ by_row.reshape(11, -1)
         resultants: Floats = flat.reshape(by_row.shape).T
@@ -174,7 +184,8 @@ class SectionPoints:
 def fields_of_sections(laws: Iterable[SectionLaw], has_membrane: bool) -> list[str]:
     """The names of the fields that any of these sections has."""
     at_rest = np.zeros((1, 7)), np.zeros((1, 3, 11)), np.zeros((1, 2)), np.ones(1)
-    by_section = (SectionPoints(law, *at_rest).fields(has_membrane) for law in laws)
+    uniform = (replace(law, taper=None) if law.taper else law for law in laws)
+    by_section = (SectionPoints(law, *at_rest).fields(has_membrane) for law in uniform)
     return list(dict.fromkeys(name for fields in by_section for name in fields))
 
 
@@ -191,7 +202,7 @@ def unit_peaks(peaks: Mapping[str, float], plate: Plate) -> dict[str, float]:
     least = {"Qx": moment / span, "Nx": moment / depth, "core_txz": moment / span / depth}
     least |= {
         _PLY_SHEARS[0]: least["core_txz"],
-        "u": peaks["w"] * depth / span,
+        "u": max(peaks["w"] * depth / span, plate.free_expansion / 100),
         "face_u": peaks["w"] * depth / span,
         "rx": peaks["w"] / span,
     }

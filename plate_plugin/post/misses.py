@@ -98,7 +98,10 @@ def total_scales(case: CaseResult) -> tuple[float, float]:
         .reshape(-1, 2, 3)
         .max(axis=(0, 2))
     )
-    force = max(forces, 10 * field_scales(case)["M1"], 10 * field_scales(case)["M2"])
+    # Reactions may sum to nothing, as under a temperature; the resultants are then the measure.
+    scales, depth = field_scales(case), case.problem.plate.depths.max()
+    membrane = max(scales.get(name, 0.0) for name in ("Nx", "Ny", "Nxy"))
+    force = max(forces, 10 * max(scales["M1"], scales["M2"], membrane * depth))
     return force / 10, max(moments, force * case.mesh.span / 10) / 10
 
 

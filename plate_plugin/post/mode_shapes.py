@@ -77,7 +77,7 @@ class Shapes(Displayed):
         space, plate = self.problem.space, self.problem.plate
         assert isinstance(space, HpSpace)
         strains = space.expansion(self.dofs).strains
-        laws = np.array(plate.section_matrices)[space.section_of_cell]
+        laws = plate.cell_matrices
         energies = space.mesh.areas[:, None] * np.sum(strains @ laws * strains, axis=3)
         totals = np.maximum(energies.sum(axis=(1, 2)), np.finfo(float).tiny)
         shares: Floats = energies[:, :, -space.element.order :].sum(axis=2) / totals[:, None]

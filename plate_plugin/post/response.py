@@ -121,7 +121,7 @@ class Response:
 
     def by_section(self, cells: Ints, deformation: Deformation) -> BySection:
         space, heat = self.problem.space, self.state.loads.temperatures
-        motion, strains, areas = deformation
+        motion, strains, areas, positions = deformation
         section, rows = space.section_of_cell[cells], rows_of(space.strains)
         for index in np.flatnonzero(np.bincount(section)):
             chosen = np.flatnonzero(section == index)
@@ -137,5 +137,6 @@ class Response:
                 temperatures,
                 areas[chosen],
                 self.problem.model.bars,
+                positions[chosen] if law.taper and positions is not None else None,
             )
             yield chosen, found

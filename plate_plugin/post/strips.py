@@ -86,11 +86,12 @@ class StripLine:
         # As in a cut, the twisting moment counts by its end values, and runs down free edges.
         twist = component(at_ends, normal, turned_left(normal))
         twist -= component(at_ends, edges, turned_left(edges))
+        ratios = self.evaluator.problem.plate.ratios(cells, ends.mean(axis=1))
         parts = [
             lengths * (across[..., 0] @ weights),
             lengths * (dot(across[..., 1:], normal) @ weights) + twist @ signs,
             lengths * (component(forces, normal, normal) @ weights),
-            *(lengths * self._axial_stiffnesses(cells, normal[:, 0])),
+            *(lengths * ratios * self._axial_stiffnesses(cells, normal[:, 0])),
         ]
         return np.array([np.bincount(station, part, len(self.stations)) for part in parts])
 

@@ -175,8 +175,7 @@ class Survey:
 
     def _energies(self, strains: Floats) -> Floats:
         """εᵀ C ε of strains (cell, any, row)."""
-        plate = self.response.problem.plate
-        laws = np.array(plate.section_matrices)[plate.space.section_of_cell]
+        laws = self.response.problem.plate.cell_matrices
         energies: Floats = np.einsum("ckr,ckr->ck", strains @ laws, strains)
         return np.maximum(energies, 0)
 

@@ -202,8 +202,12 @@ class _Layout:
             self._pressures = np.zeros((len(self._plate.mesh.cells), 3))
         if isinstance(load, SelfWeight):
             weights = load.gz * self._masses(np.append(cover.whole, cover.cells))
-            self._pressures[cover.whole, 0] += weights[cover.whole]
-            self._add_sampled(rule, weights[rule.cells, None])
+            plate, whole = self._plate, cover.whole
+            slopes = np.array([law.taper.slope if law.taper else (0, 0) for law in plate.laws])
+            first = plate.ratios(whole, plate.mesh.corners[whole, 0])
+            linear = np.column_stack([first, slopes[plate.space.section_of_cell[whole]]])
+            self._pressures[whole] += weights[whole, None] * linear
+            self._add_sampled(rule, (weights[rule.cells] * plate.ratios(*rule[:2]))[:, None])
             self._add_weight_of_ribs(load.gz, cover)
             self._add_weight_of_masses(load.gz, cover)
             return

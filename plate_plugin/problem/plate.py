@@ -9,8 +9,10 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark
 from plate_plugin.diagnostics.of_model import UnjudgedShear, UnusedSection
 from plate_plugin.elements.protocol import Field
-from plate_plugin.elements.space import Space
+from plate_plugin.elements.space import Density, Space
 from plate_plugin.errors import InputError, blaming, position
+from plate_plugin.fem.batches import Batch
+from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.mesh.chains import aligned, chained
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.subdivision import Subdivision
@@ -19,6 +21,8 @@ from plate_plugin.model.model import ElementName, Model, labelled
 from plate_plugin.problem.catalogue import Needs, make_space
 from plate_plugin.problem.places import Finder, Found
 from plate_plugin.sections.law import SectionLaw
+from plate_plugin.sections.solid import Solid
+from plate_plugin.sections.taper import Taper
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +61,71 @@ class Plate:
     def section_matrices(self) -> list[Floats]:
         return [law.matrix(self.space.strains) for law in self.laws]
 
+    @property
+    def elasticities(self) -> list[Floats | Density]:
+        """The same, but for a tapered section the function that gives C at each point."""
+
+        def tapered(batch: Batch, at: CellMapping) -> Floats:
+            points = self.positions(batch.cells, at)
+            return self.laws[batch.section].matrix_at(self.space.strains, points)
+
+        pairs = zip(self.laws, self.section_matrices, strict=True)
+        return [tapered if law.taper else matrix for law, matrix in pairs]
+
+    @property
+    def cell_matrices(self) -> Floats:
+        """C at the centre of each cell."""
+        matrices: Floats = np.array(self.section_matrices)[self.space.section_of_cell]
+        for index, law in enumerate(self.laws):
+            if law.taper:
+                own = self.space.section_of_cell == index
+                matrices[own] = law.matrix_at(self.space.strains, self.mesh.centres[own])
+        return matrices
+
     @cached_property
     def depths(self) -> Floats:
         """The thickness of each cell, or a hundredth of the span where its section has none."""
         faces = [law.section.faces or (0, self.mesh.span / 100) for law in self.laws]
         depths: Floats = np.diff(faces)[self.space.section_of_cell, 0]
-        return depths
+        return depths * self.ratios(np.arange(len(depths)), self.mesh.centres)
+
+    @cached_property
+    def free_expansion(self) -> float:
+        """How far the plate's greatest thermal strain would stretch it, were it free."""
+        if self.temperatures is None or not self.space.has_membrane:
+            return 0.0
+        strain = 0.0
+        for index, law in enumerate(self.laws):
+            changes = self.temperatures[self.space.section_of_cell == index].mT
+            forces = np.abs(law.thermal(changes, ["strain"])).max()
+            strain = max(strain, forces / law.matrix(["strain"]).max())
+        return strain * self.mesh.span
+
+    def ratios(self, cells: Ints, points: Floats) -> Floats:
+        """The thickness at a point in each of these cells, over that of its law's section."""
+        ratios = np.ones(len(cells))
+        for index, law in enumerate(self.laws):
+            if law.taper:
+                own = self.space.section_of_cell[cells] == index
+                ratios[own] = law.ratios(points[own])
+        return ratios
+
+    def positions(self, cells: Ints, at: CellMapping) -> Floats:
+        """Of a batch's mapping, which is from each cell's first corner: (cell, point, 2)."""
+        positions: Floats = self.mesh.corners[cells, :1] + at.positions
+        return positions
+
+    def law_at(
+        self, cells: Ints, section: int, at: CellMapping, temperatures: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """C and T in resultants = C strains - T, both to suit (cell, point, row, case)."""
+        law, strains = self.laws[section], self.space.strains
+        if not law.taper:
+            return law.matrix(strains), self.thermal(temperatures, cells, section)
+        points, thermal = self.positions(cells, at), self.thermal(None, cells, section)
+        if temperatures is not None:
+            thermal = law.thermal_at(temperatures[cells, None].mT, strains, points[:, :, None]).mT
+        return law.matrix_at(strains, points), thermal
 
     def thermal(self, temperatures: Floats | None, cells: Ints, section: int) -> Floats:
         """The thermal resultants (cell, 1, resultant, case) of cells of one section."""
@@ -112,7 +175,12 @@ def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw,
     laws = []
     for index, (label, section) in enumerate(labels):
         if is_used[index]:
-            laws.append(SectionLaw(section, model.chosen_theory, index, label))
+            taper = None
+            if isinstance(section, Solid) and section.is_tapered:
+                with blaming(label):
+                    taper = Taper.of(section, finder.mesh.corners[owner == index].reshape(-1, 2))
+            own = taper.nominal if taper else section
+            laws.append(SectionLaw(own, model.chosen_theory, index, label, taper))
             warnings += tuple(Remark(text, label) for text in section.warnings())
             if laws[-1].stiffness.S is None and model.theory is None:
                 warnings += (UnjudgedShear(label),)

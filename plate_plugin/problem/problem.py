@@ -161,11 +161,12 @@ class Problem:
 
     def plate_forces(self, values: Floats, temperatures: Floats | None) -> Floats:
         """The same of the plate and its ribs alone."""
-        plate, matrices = self.plate, self.plate.section_matrices
+        degree = self.space.element.degrees.stiffness
 
         def resultants(batch: Batch, strains: Floats) -> Floats:
-            thermal = plate.thermal(temperatures, batch.cells, batch.section)
-            return matrices[batch.section] @ strains - thermal
+            at = batch.mapping(batch.shape.rule(degree).points)
+            matrices, thermal = self.plate.law_at(batch.cells, batch.section, at, temperatures)
+            return matrices @ strains - thermal
 
         forces = self.space.internal_forces(resultants, values)
         for rib in self.ribs:

@@ -149,7 +149,9 @@ class RibLine:
         cells = self.cells_beside
         faces = np.array([law.section.faces or (-1.0, 1.0) for law in plate.laws])
         low, high = np.moveaxis(faces[plate.space.section_of_cell[cells]], -1, 0)
-        upper = np.clip((self.beam.centroid[1] - low) / (high - low), 0, 1)[..., None]
+        middles = plate.mesh.points[self.pairs].mean(axis=1).repeat(2, axis=0)
+        depths = (high - low) * plate.ratios(cells.ravel(), middles).reshape(cells.shape)
+        upper = np.clip(0.5 + (self.beam.centroid[1] - (low + high) / 2) / depths, 0, 1)[..., None]
         top, bottom = np.moveaxis(temperatures[cells], 2, 0)
         change = np.mean(upper * top + (1 - upper) * bottom, axis=1)
         if not change.any():

@@ -173,6 +173,7 @@ class Marker:
                 sections = self.problem.space.section_of_cell[cells[covered]]
                 laws = (self.problem.plate.laws[index] for index in sections)
                 values = load.gz * np.array([law.inertia.mass for law in laws])
+                values *= self.problem.plate.ratios(cells[covered], points[covered])
             pressures[self.model.cases.index(load.case), covered] += values
         return pressures
 

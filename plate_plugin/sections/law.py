@@ -11,6 +11,7 @@ from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import InputError, blaming
 from plate_plugin.sections.section import Section
 from plate_plugin.sections.state import Inertia, Stiffness
+from plate_plugin.sections.taper import Taper, scaled
 
 Theory: TypeAlias = Literal["kirchhoff", "mindlin", "hoff"]
 
@@ -26,12 +27,16 @@ def rows_of(fields: Sequence[str]) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class SectionLaw:
-    """`index` is the section's place in the model. Under Hoff's theory only a sandwich shears."""
+    """`index` is the section's place in the model. Under Hoff's theory only a sandwich shears.
+
+    With a `taper` the section is its nominal one, and the methods that take points allow for it.
+    """
 
     section: Section
     theory: Theory
     index: int
     label: str
+    taper: Taper | None = None
 
     def __post_init__(self) -> None:
         if self.theory == "mindlin" and self.stiffness.S is None:
@@ -87,6 +92,46 @@ class SectionLaw:
         mean_and_difference = changes @ np.array([[0.5, 0.5], [0.5, -0.5]])
         resultants: Floats = mean_and_difference @ self._unit_thermal[:, rows]
         return resultants
+
+    def ratios(self, points: Floats) -> Floats:
+        """The thickness at points (..., 2) over the section's."""
+        return self.taper.ratios(points) if self.taper else np.ones(points.shape[:-1])
+
+    def matrix_at(self, fields: Sequence[str], points: Floats) -> Floats:
+        """C at points (..., 2) of a tapered section."""
+        ratios, rows = self.ratios(points)[..., None, None], np.ix_(*[rows_of(fields)] * 2)
+        return scaled(ratios, self._whole[rows], self._own[rows], 3)
+
+    def thermal_at(self, changes: Floats, fields: Sequence[str], points: Floats) -> Floats:
+        """`thermal` at points of a tapered section, which broadcast against the changes."""
+        parts = self._thermal_parts(changes)
+        return scaled(self.ratios(points)[..., None], *parts, 2)[..., rows_of(fields)]
+
+    def tapered_resultants(self, strains: Floats, changes: Floats, points: Floats) -> Floats:
+        """R = C(τ) ε - T(τ) and ∇R = C ∇ε + R′(τ) ∇τ, as (point, value and x and y, 11)."""
+        assert self.taper
+        ratios = self.ratios(points)[:, None]
+        whole, own = strains @ self._whole, strains @ self._own
+        heat, own_heat = self._thermal_parts(changes)
+        rates = whole[:, 0] + (3 * ratios**2 - 1) * own[:, 0] - heat - (2 * ratios - 1) * own_heat
+        resultants = scaled(ratios[:, None], whole, own, 3)
+        resultants[:, 0] -= scaled(ratios, heat, own_heat, 2)
+        resultants[:, 1:] += self.taper.slope[:, None] * rates[:, None]
+        return resultants
+
+    def _thermal_parts(self, changes: Floats) -> tuple[Floats, Floats]:
+        """All the thermal resultants, and the moments about the mid-surface alone."""
+        whole = self.thermal(changes, ALL_STRAINS)
+        own = np.zeros_like(whole)
+        own[..., CURVATURE] = whole[..., CURVATURE] - self.section.offset * whole[..., STRAIN]
+        return whole, own
+
+    @cached_property
+    def _own(self) -> Floats:
+        """The part of C that is bending about the section's own mid-surface."""
+        own = np.zeros((11, 11))
+        own[CURVATURE, CURVATURE] = self.neutral_bending
+        return own
 
     @cached_property
     def _whole(self) -> Floats:

@@ -44,6 +44,10 @@ class Section(Spec, frozen=True, kw_only=True, tag_field="type"):
         return "kirchhoff"
 
     @property
+    def is_tapered(self) -> bool:
+        return False
+
+    @property
     def faces(self) -> tuple[float, float] | None:
         """z of the bottom and the top face; None if the depth is not known."""
         own = self._own_faces()

@@ -1,5 +1,6 @@
 """Natural frequencies and mode shapes."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.solvers.absorption import absorption_warnings
+from plate_plugin.sections.taper import scaled
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.stability import Stability
@@ -87,10 +89,17 @@ def _own_mass(problem: Problem) -> Symmetric:
     if not plate.space.has_membrane and plate.model.chosen_theory == "kirchhoff":
         del columns["tilt"]  # it has no inertia
     used = np.concatenate(list(columns.values()))
-    densities = [_density(law)[np.ix_(used, used)] for law in plate.laws]
-    mass = plate.space.integral(
-        list(columns), lambda batch, _: densities[batch.section], plate.space.element.degrees.mass
-    )
+    densities: list[Floats] = [_density(law)[np.ix_(used, used)] for law in plate.laws]
+
+    def density(batch: Batch, at: CellMapping) -> Floats:
+        law, whole = plate.laws[batch.section], densities[batch.section]
+        if not law.taper:
+            return whole
+        centred = _density(replace(law, section=law.section.replace(offset=0.0)))
+        own = np.diag(centred.diagonal() * np.isin(np.arange(7), (1, 2)))[np.ix_(used, used)]
+        return scaled(law.ratios(plate.positions(batch.cells, at))[..., None, None], whole, own, 3)
+
+    mass = plate.space.integral(list(columns), density, plate.space.element.degrees.mass)
     mass += point_masses(plate).matrix(plate)
     return mass + problem.over_ribs(rib.mass() for rib in problem.ribs)
 

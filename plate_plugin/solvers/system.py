@@ -25,7 +25,7 @@ class LinearSystem:
         self.problem, constraints = problem, problem.constraints
         is_constrained = np.zeros(problem.space.size, dtype=bool)
         is_constrained[constraints.rows.matrix.indices] = True
-        laws = problem.plate.section_matrices
+        laws = problem.plate.elasticities
         whole, self.condensation = problem.space.stiffness(laws, problem.moduli, is_constrained)
         ribs = problem.over_ribs(rib.stiffness() for rib in problem.ribs)
         whole += self.condensation.projected(ribs + problem.springs.stiffness())

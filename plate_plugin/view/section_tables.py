@@ -32,6 +32,8 @@ def section_json(model: Model) -> dict[str, Any]:
         name = section.name or f"section{number}"
         sections.append({"name": name, **_section_entry(section)})
         warnings += [f"section {name!r}: {warning}" for warning in section.warnings()]
+        if section.is_tapered:
+            warnings.append(f"section {name!r} is tapered; these values hold at its thickness_at")
     for name, profile in model.profiles.items():
         profiles[name] = _profile_entry(profile)
         if profiles[name]["J"] is None:

@@ -114,6 +114,19 @@ def test_walls_that_meet_at_a_singular_corner_have_finite_reactions():
     assert "shared equally" in " ".join(result.warnings)
 
 
+def test_a_plate_that_cannot_move_is_not_refined_for_its_round_off():
+    cooled = slab(
+        mesh=pp.Rectangle(6, 4),
+        element="auto",
+        sections=[pp.Solid(CONCRETE.replace(alpha=1e-5), T)],
+        supports=[pp.Clamped(on="edges")],
+        loads=[pp.Temperature(top=-20, bottom=-20)],
+    )
+    result = pp.solve(cooled)
+    assert result.at(1, 1)["Nx"] == approx(CONCRETE.E * 2e-4 * T / (1 - CONCRETE.nu))
+    assert not result.warnings
+
+
 def test_scattered_columns_do_not_multiply_the_cells():
     columns = np.random.default_rng(0).uniform(0.5, [59.5, 39.5], (200, 2)).tolist()
     model = SLAB.replace(mesh=pp.Rectangle(60, 40), supports=[pp.Simple(at=at) for at in columns])

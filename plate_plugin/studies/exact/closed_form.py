@@ -95,6 +95,8 @@ class ClosedForm(Spec, frozen=True, kw_only=True):
     def _rigidity(self) -> Rigidity:
         if self.section.on is not None or self.section.polygon is not None:
             raise InputError("it must cover the whole plate; leave out its place")
+        if self.section.is_tapered:
+            raise InputError("it is tapered, which no closed form is; remove thickness_gradient")
         stiffness = self.section.stiffness()
         A, D, S = stiffness.A, stiffness.D, stiffness.S
         if A is not None and abs(stiffness.B).max() > ROUND_OFF * np.sqrt(A.max() * D.max()):

@@ -88,7 +88,8 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
         shape = f"its first buckling mode, with a peak of {model.imperfection:g}"
         yield text("p", f"With no load the plate has the shape of {shape}; w is measured from it.")
     for law in marker.problem.plate.laws:
-        yield text("h3", f"Stiffness of {law.label}")
+        where = f" where it is {law.taper.nominal.thickness:.4g} thick" if law.taper else ""
+        yield text("h3", f"Stiffness of {law.label}{where}")
         yield tables(*_stiffness_tables(law.section))
     yield text("p", "In the plate's axes, about its reference surface.", "note")
 

@@ -1,0 +1,97 @@
+"""Tapered plates against beam theory and statics."""
+
+import numpy as np
+import pytest
+from scipy.integrate import quad
+from scipy.linalg import eigh
+
+import plate_plugin as pp
+
+LENGTH, WIDTH, ROOT, SLOPE, E, RHO, ALPHA = 6.0, 1.5, 0.3, -0.03, 3e7, 2.5, 1e-5
+MATERIAL = pp.Material(E=E, nu=0, density=RHO, alpha=ALPHA)
+X, Y = np.array([1.0, 3.0, 5.0]), np.array([0.3, 0.7, 1.1])
+
+
+def depth(x):
+    return ROOT + SLOPE * x
+
+
+def cantilever(*loads, offset=0.0, **settings):
+    section = pp.Solid(
+        MATERIAL, depth(2), thickness_gradient=(SLOPE, 0), thickness_at=(2, 7), offset=offset
+    )
+    return pp.Model(
+        mesh=pp.Rectangle(LENGTH, WIDTH),
+        sections=[section],
+        supports=[pp.Clamped(on="left")],
+        loads=list(loads),
+        **{"order": 6} | settings,
+    )
+
+
+@pytest.mark.parametrize("theory", ["kirchhoff", "mindlin"])
+@pytest.mark.parametrize("offset", [0.0, 0.2])
+def test_own_weight(theory, offset):
+    case = pp.solve(cantilever(pp.SelfWeight(gz=-10), offset=offset, theory=theory))["default"]
+
+    def shear(x):
+        return 10 * RHO * (depth(x) + depth(LENGTH)) / 2 * (LENGTH - x)
+
+    def moment(x):
+        return 10 * RHO * (depth(x) + 2 * depth(LENGTH)) / 6 * (LENGTH - x) ** 2
+
+    tip = quad(lambda x: 12 * moment(x) * (LENGTH - x) / E / depth(x) ** 3, 0, LENGTH)[0]
+    if theory == "mindlin":
+        tip += quad(lambda x: shear(x) / (5 / 12 * E * depth(x)), 0, LENGTH)[0]
+    fields = case.at(X, Y)
+    assert case.at(LENGTH, 0.4)["w"] == pytest.approx(-tip, rel=1e-6)
+    assert case.reactions["total"].fz == pytest.approx(shear(0) * WIDTH)
+    assert np.abs(fields["Mx"]) == pytest.approx(moment(X), rel=1e-4)
+    assert np.abs(fields["Qx"]) == pytest.approx(shear(X), rel=1e-3)
+    assert fields["sx_top"] == pytest.approx(6 * moment(X) / depth(X) ** 2, rel=1e-4)
+    assert case.state(3, 0.7)[0].thickness == pytest.approx(depth(3))
+
+
+def test_free_to_expand_off_its_reference_surface():
+    model = cantilever(pp.Temperature(top=20, bottom=20), offset=0.2)
+    fields = pp.solve(model.replace(supports=[pp.Simple(on="edges")]))["default"].at(X, Y)
+    assert np.abs(fields["w"]).max() < 1e-10
+    assert np.abs(fields["von_mises"]).max() < 1e-7 * E * ALPHA * 20
+
+
+def test_held_flat_when_heated():
+    """The thermal moment grows as t², so this pressure balances it and the plate stays flat."""
+    per_square = E * ALPHA * 20 / 12
+    loads = [pp.Temperature(top=10, bottom=-10), pp.Pressure(pz=2 * per_square * SLOPE**2)]
+    model = cantilever(*loads).replace(supports=[pp.Clamped(on="edges")])
+    fields = pp.solve(model)["default"].at(X, Y)
+    assert np.abs(fields["w"]).max() < 1e-12
+    assert fields["Mx"] == pytest.approx(-per_square * depth(X) ** 2)
+    assert fields["Qx"] == pytest.approx(-2 * per_square * depth(X) * SLOPE)
+    assert fields["sy_top"] == pytest.approx(np.full(3, -E * ALPHA * 10))
+
+
+def ritz(derivative, weight):
+    """∫ weight φᵢ φⱼ dx of that derivative of the shapes x², x³, ..."""
+    t, w = np.polynomial.legendre.leggauss(30)
+    x, w = LENGTH * (t + 1) / 2, LENGTH * w / 2
+    shapes = [np.polynomial.Polynomial.basis(n, [0, LENGTH], [0, 1]) for n in range(2, 10)]
+    values = np.array([shape.deriv(derivative)(x) for shape in shapes])
+    return values * w * weight(x) @ values.T
+
+
+def test_frequency():
+    squares = eigh(ritz(2, lambda x: E * depth(x) ** 3 / 12), ritz(0, lambda x: RHO * depth(x)))[0]
+    found = pp.modes(cantilever(), 1).frequencies[0]
+    assert found == pytest.approx(np.sqrt(squares[0]) / (2 * np.pi), rel=1e-6)
+
+
+def test_a_thickness_that_runs_out_is_refused():
+    section = pp.Solid(MATERIAL, 0.1, thickness_gradient=(SLOPE, 0))
+    with pytest.raises(pp.InputError, match=r"falls to -0.08 at \(6"):
+        pp.solve(cantilever().replace(sections=[section]))
+
+
+def test_low_order_elements_refuse_it():
+    with pytest.raises(pp.InputError, match="tapered"):
+        pp.solve(cantilever(order=None, element="dkm"))
