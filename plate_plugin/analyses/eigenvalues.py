@@ -177,6 +177,7 @@ class EigenAnalysis(Generic[Found]):
         found: Found
         checks: Iterator[Diagnostic]
         found, checks = self.solve(chosen.problem(self.model))
+        remarks: tuple[Diagnostic, ...]
         remarks = (*chosen.remarks, *[TakenAsLinear()] * bool(self.model.nonlinearity))
         found = replace(found, diagnostics=(*remarks, *found.diagnostics, *checks))
         if not chosen.order:

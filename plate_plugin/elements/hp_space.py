@@ -10,7 +10,7 @@ from plate_plugin.elements.hp import Hp
 from plate_plugin.elements.hp_beam import HpSegments
 from plate_plugin.elements.hp_edges import EdgeTrace
 from plate_plugin.elements.protocol import Field, Segments
-from plate_plugin.elements.space import Space
+from plate_plugin.elements.space import Density, Space
 from plate_plugin.fem.batches import Batch, cell_bulges, runs_of_equal
 from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.fem.reference import TRIANGLE
@@ -38,7 +38,9 @@ class HpSpace(Space):
     def segments(self, pairs: Ints, beam: Beam, is_thin: bool) -> Segments:
         return HpSegments(EdgeTrace(self, self.element.order, pairs), beam.centroid, is_thin)
 
-    def cell_elasticity(self, batch: Batch, law: Floats) -> Floats:
+    def cell_elasticity(self, batch: Batch, law: Floats | Density) -> Floats:
+        if callable(law):
+            return super().cell_elasticity(batch, law)
         strains = self.strain_operator(batch)
         cells, rows, _, dofs = strains.shape
         weighted = (law @ strains.reshape(cells, rows, -1)).reshape(strains.shape)

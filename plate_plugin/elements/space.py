@@ -123,21 +123,16 @@ class Space:
         matrices = (self.cell_integrals(batch, fields, density, degree) for batch in self.batches)
         return assembled([batch.dofs for batch in self.batches], matrices, self.size)
 
-    def cell_elasticity(self, batch: Batch, law: Floats) -> Floats:
+    def cell_elasticity(self, batch: Batch, law: Floats | Density) -> Floats:
         """∫ Bᵀ C B dA"""
-        return self.cell_integrals(
-            batch, self.strains, lambda *_: law, self.element.degrees.stiffness
-        )
+        density = law if callable(law) else lambda *_: law
+        return self.cell_integrals(batch, self.strains, density, self.element.degrees.stiffness)
 
     def cell_stiffness(
         self, batch: Batch, law: Floats | Density, moduli: Floats | None = None
     ) -> Floats:
         """∫ Bᵀ C B + k wᵀ w dA, with the section's `law` C and each cell's foundation modulus k."""
-        degrees = self.element.degrees
-        if callable(law):
-            matrices = self.cell_integrals(batch, self.strains, law, degrees.stiffness)
-        else:
-            matrices = self.cell_elasticity(batch, law)
+        degrees, matrices = self.element.degrees, self.cell_elasticity(batch, law)
         if moduli is None or not moduli[batch.cells].any():
             return matrices
         unit = self.cell_integrals(batch, ["deflection"], lambda *_: np.eye(1), degrees.mass)

@@ -120,8 +120,15 @@ class Model(Spec, frozen=True, kw_only=True):
         check_arranged(self.arrangements, self.loads)
         for case in self.arrangements if self.nonlinearity else ():
             raise InputError(
-                f"case {case!r} has a pattern or a path, whose envelope adds solutions up, and with "
-                f"{self.nonlinearity} they do not add; write each position that matters as a case"
+                f"case {case!r} has a pattern or a path, whose envelope adds solutions up, and "
+                f"with {self.nonlinearity} they do not add; write each position that matters as a "
+                "case"
+            )
+        if (self.arrangements or self.large_deflection) and self._is_tapered:
+            what = "large_deflection" if self.large_deflection else "a pattern or a path"
+            raise InputError(
+                f"a tapered section cannot be used with {what}; give the taper as steps of "
+                "thickness, each a section with a polygon"
             )
         in_cases(self.combinations, self.cases)  # refuses unknown names and circles
         if self.element not in ("auto", "hp") and (feature := self.high_order_feature):
@@ -180,7 +187,7 @@ class Model(Spec, frozen=True, kw_only=True):
             "a hinge": self.hinges,
             "a strip": self.strips,
             "a pattern or a path": self.arrangements,
-            "a tapered section": any(section.is_tapered for section in self.sections),
+            "a tapered section": self._is_tapered,
         }
         return next((name for name, is_used in features.items() if is_used), self.nonlinearity)
 
@@ -193,6 +200,10 @@ class Model(Spec, frozen=True, kw_only=True):
         """Whether a case with a pattern or a path acts in this case or combination."""
         weights = zip(self.cases, self.weights(name), strict=True)
         return any(weight and case in self.arrangements for case, weight in weights)
+
+    @property
+    def _is_tapered(self) -> bool:
+        return any(section.is_tapered for section in self.sections)
 
     @property
     def _areas(self) -> list[Placed]:

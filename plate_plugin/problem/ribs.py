@@ -141,6 +141,12 @@ class RibLine:
         strains = self.segments.strains(points) @ self.dofs.gather(values)[:, None]
         return self._law @ strains - self._thermal(temperatures)
 
+    @property
+    def ratios_beside(self) -> Floats:
+        """`Plate.ratios` in `cells_beside`, at the middle of each segment."""
+        middles = self.plate.mesh.points[self.pairs].mean(axis=1).repeat(2, axis=0)
+        return self.plate.ratios(self.cells_beside.ravel(), middles).reshape(-1, 2)
+
     def _thermal(self, temperatures: Floats | None) -> Floats:
         """A rib has one temperature: the plate's at its centroid, or at the face nearest to it."""
         plate = self.plate
@@ -149,8 +155,7 @@ class RibLine:
         cells = self.cells_beside
         faces = np.array([law.section.faces or (-1.0, 1.0) for law in plate.laws])
         low, high = np.moveaxis(faces[plate.space.section_of_cell[cells]], -1, 0)
-        middles = plate.mesh.points[self.pairs].mean(axis=1).repeat(2, axis=0)
-        depths = (high - low) * plate.ratios(cells.ravel(), middles).reshape(cells.shape)
+        depths = (high - low) * self.ratios_beside
         upper = np.clip(0.5 + (self.beam.centroid[1] - (low + high) / 2) / depths, 0, 1)[..., None]
         top, bottom = np.moveaxis(temperatures[cells], 2, 0)
         change = np.mean(upper * top + (1 - upper) * bottom, axis=1)

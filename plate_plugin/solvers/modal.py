@@ -20,8 +20,8 @@ from plate_plugin.problem.loads import Loading, locate_loads
 from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
-from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.sections.taper import scaled
+from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.stability import Stability

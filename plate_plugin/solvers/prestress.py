@@ -9,7 +9,7 @@ from plate_plugin.arrays import Floats, unit
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.tripping import RibTwist
-from plate_plugin.sections.law import rows_of
+from plate_plugin.sections.law import STRAIN
 from plate_plugin.solvers.state import State
 
 _NEGLIGIBLE = 1e-4  # of the largest force in the plate
@@ -31,15 +31,14 @@ class Prestress:
             return cls(problem, twists, {}, of_ribs, has_compression=False)
         membrane, least, scale = {}, 0.0, 0.0
         for batch in space.sampled_strains(lambda shape: shape.rule(degree).points, state.dofs):
-            law = plate.section_matrices[batch.section][rows_of(["strain"])]
-            thermal = plate.thermal(state.temperatures, batch.cells, batch.section)[:, :, :3, 0]
-            strains = batch.values[..., 0]
-            membrane[batch.cells[0]] = forces = strains @ law.T - thermal
+            parts = plate.law_at(batch.cells, batch.section, batch.at, state.temperatures)
+            law, thermal = (part[..., STRAIN, :] for part in parts)
+            membrane[batch.cells[0]] = forces = (law @ batch.values - thermal)[..., 0]
             # The cells' means: within a cell, an offset leaves forces that are only mesh error.
             areas = batch.at.jacobian * batch.at.shape.rule(degree).weights
             means = np.sum(forces.T * areas.T, axis=1) / areas.sum(axis=1)
             least = min(least, least_principal(means).min())
-            scale = max(scale, np.max(np.abs(strains) @ np.abs(law.T) + np.abs(thermal)))
+            scale = max(scale, np.max(np.abs(law) @ np.abs(batch.values) + np.abs(thermal)))
         for twist, own in zip(twists, of_ribs, strict=True):
             polar = twist.section.wagner[1]
             least = min(least, np.min([own[:, 0], own @ polar / polar[0]]) / plate.mesh.span)
@@ -75,7 +74,8 @@ def _sharing_strain(twist: RibTwist, forces: Floats) -> Floats:
     for law in plate.laws:
         law.require_membrane()
         strains.append(np.linalg.solve(law.matrix(["strain"]), forces))
-    beside = np.array(strains)[plate.space.section_of_cell[rib.cells_beside]].mean(axis=1)
+    nominal = np.array(strains)[plate.space.section_of_cell[rib.cells_beside]]
+    beside = np.mean(nominal / rib.ratios_beside[..., None], axis=1)
     x, y = unit(np.diff(plate.mesh.points[rib.pairs], axis=1)[:, 0]).T
     along = np.sum(beside * np.column_stack([x * x, y * y, x * y]), axis=1)
     return np.outer(along.repeat(twist.points), [rib.beam.EA, 0, 0])

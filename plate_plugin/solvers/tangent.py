@@ -26,7 +26,7 @@ class Tangent:
         self.problem, self.contacts, space = problem, Contacts(problem), problem.space
         self.constraints = self.contacts.constraints
         self.membranes = membranes(problem) if problem.model.large_deflection else []
-        laws = problem.plate.section_matrices
+        laws = problem.plate.elasticities
         self._dofs = [batch.dofs for batch in space.batches] + [rib.dofs for rib in problem.ribs]
         self._linear = [space.cell_elasticity(own, laws[own.section]) for own in space.batches]
         self._linear += [rib.stiffness() for rib in problem.ribs]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from plates import grid
 from scipy.integrate import quad
 from scipy.linalg import eigh
 
@@ -21,7 +22,7 @@ def cantilever(*loads, offset=0.0, **settings):
         MATERIAL, depth(2), thickness_gradient=(SLOPE, 0), thickness_at=(2, 7), offset=offset
     )
     return pp.Model(
-        mesh=pp.Rectangle(LENGTH, WIDTH),
+        mesh=grid(LENGTH, WIDTH, 8, 2),
         sections=[section],
         supports=[pp.Clamped(on="left")],
         loads=list(loads),
@@ -95,3 +96,22 @@ def test_a_thickness_that_runs_out_is_refused():
 def test_low_order_elements_refuse_it():
     with pytest.raises(pp.InputError, match="tapered"):
         pp.solve(cantilever(order=None, element="dkm"))
+
+
+def test_buckling_under_a_thrust():
+    slopes, bending = ritz(1, np.ones_like), ritz(2, lambda x: E * depth(x) ** 3 / 12)
+    found = pp.buckle(cantilever(pp.LineLoad(fx=-1.0, on="right")), 1).factors[0]
+    assert found == pytest.approx(eigh(bending, slopes)[0][0], rel=1e-6)
+
+
+def test_a_resting_support_that_stays_down_changes_nothing():
+    def propped(lift_off):
+        supports = [pp.Clamped(on="left"), pp.Simple(on="right", lift_off=lift_off)]
+        return pp.solve(cantilever(pp.Pressure(-10)).replace(supports=supports)).at(4, 0.7)["w"]
+
+    assert propped(True) == pytest.approx(propped(False), rel=1e-4)
+
+
+def test_large_deflection_refuses_it():
+    with pytest.raises(pp.InputError, match="tapered section cannot be used with large_defl"):
+        cantilever(large_deflection=True)
