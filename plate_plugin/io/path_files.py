@@ -13,7 +13,7 @@ from plate_plugin.post.path import LoadPath
 from plate_plugin.post.result import Result
 
 
-def write_path_files(path: LoadPath, folder: Path, stem: str) -> list[Path]:
+def write_path_files(path: LoadPath, folder: Path, stem: str, run: str) -> list[Path]:
     """STEM.csv, and STEM.pvd, whose times are the shares of the load; its steps are in STEM/."""
     headings = [f"{name} {what}" for name in path.names for what in ("w", "error")]
     values = np.stack([path.w, path.errors], axis=2).reshape(len(path.w), -1)
@@ -25,7 +25,9 @@ def write_path_files(path: LoadPath, folder: Path, stem: str) -> list[Path]:
         for number, step in enumerate(path.trace.steps, 1):
             case = Result(Evaluator(path.trace.problem, {path.case: step.state}))[path.case]
             skeleton = skeleton or skeleton_of(case)
-            steps.append(write_grid(grid_of(case, skeleton), folder / stem / f"{number}.vtu"))
+            file = folder / stem / f"{number}.vtu"
+            steps.append(write_grid(grid_of(case, skeleton), file, f"{run}/{stem}"))
         if steps:
-            files.append(write_collection(steps, folder / f"{stem}.pvd", path.shares[1:].tolist()))
+            times = path.shares[1:].tolist()
+            files.append(write_collection(steps, folder / f"{stem}.pvd", times, run))
     return files

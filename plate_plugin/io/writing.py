@@ -24,6 +24,10 @@ class _Batch:
     drafts: dict[Path, Path] = field(default_factory=dict)
     targets: set[Path] = field(default_factory=set)  # the drafts' places, with links followed
     new_folders: list[Path] = field(default_factory=list)
+    stale: list[Path] = field(default_factory=list)
+
+    def is_input(self, path: Path) -> bool:
+        return path.exists() and any(p.exists() and path.samefile(p) for p in self.inputs)
 
     def make_folder(self, folder: Path) -> None:
         self.new_folders += [p for p in (folder, *folder.parents) if not p.exists()][::-1]
@@ -32,11 +36,13 @@ class _Batch:
     def commit(self) -> None:
         earlier = []
         with ExitStack() as undo:
-            for path, draft in self.drafts.items():
+            for path in (*self.stale, *self.drafts):
                 with _as_input_error(path):
                     if os.path.lexists(path):
                         earlier.append(path.replace(_spare_name(path)))
                         undo.callback(earlier[-1].replace, path)
+            for path, draft in self.drafts.items():
+                with _as_input_error(path):
                     draft.replace(path)
                     undo.callback(path.unlink)
             undo.pop_all()
@@ -85,7 +91,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         batch = _open_batch.get()
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {path}: it is a folder or a device; name a file")
-        if path.exists() and any(p.exists() and path.samefile(p) for p in batch.inputs):
+        if batch.is_input(path):
             raise InputError(f"cannot write {path}: it is an input; choose another name or folder")
         if (target := path.resolve()) in batch.targets:
             raise InputError(f"two outputs are both called {path}; give one another name")
@@ -100,6 +106,13 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
                 draft.unlink()
             raise
         batch.targets.add(target)
+
+
+def remove(paths: Iterable[Path]) -> None:
+    """Remove files at the moment when the new ones appear. An input stays."""
+    with all_or_none():
+        batch = _open_batch.get()
+        batch.stale += [path for path in paths if not batch.is_input(path)]
 
 
 def file_part(name: str) -> str:

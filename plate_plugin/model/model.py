@@ -19,7 +19,7 @@ from plate_plugin.model.loads import DEFAULT_CASE, AnyLoad, Displacement, Temper
 from plate_plugin.model.places import Placed
 from plate_plugin.model.plausibility import implausible_weights
 from plate_plugin.model.supports import AnySupport, Bearing, Column, Support, Wall
-from plate_plugin.sections import AnySection, Profile
+from plate_plugin.sections import AnySection, Material, Profile
 from plate_plugin.sections.law import Theory as Theory
 from plate_plugin.spec import GroupKeys, Point, Polyline, Spec, tag_of
 
@@ -106,6 +106,17 @@ class Model(Spec, frozen=True, kw_only=True):
     imperfection: dim.Length | None = None
     title: str = ""
     units: Units = msgspec.field(default_factory=Units)
+    material_names: dict[str, Material] = msgspec.field(default_factory=dict)
+
+    def __eq__(self, other: object) -> bool:
+        """What the report calls the materials makes no other model."""
+        keys = (key for key in self.__struct_fields__ if key != "material_names")
+        return type(other) is type(self) and all(
+            getattr(self, k) == getattr(other, k) for k in keys
+        )
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
     def _own_units(self) -> tuple[str, str]:
         return self.units.length, self.units.force

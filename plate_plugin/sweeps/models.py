@@ -73,7 +73,7 @@ def _as_in_a_file(settings: Mapping[str, Any]) -> Mapping[str, Any]:
     for key in settings:
         if key.startswith("materials."):
             raise InputError(
-                f"cannot set {key}: a Model's materials have no names; "
+                f"cannot set {key}: a Model's sections hold their own materials; "
                 "write sections.0.material.E, or sweep the model file by its path"
             )
     moved = {field.name: f"analysis.{field.name}" for field in ANALYSIS_FIELDS}

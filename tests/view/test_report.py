@@ -5,16 +5,23 @@ import io
 import subprocess
 import sys
 from html.parser import HTMLParser
+from itertools import combinations
 
+import numpy as np
 import pytest
 from floors import AWKWARD, solved_floor
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PIL import Image
 from plates import CONCRETE, RIGIDITY, grid, slab
 
 import plate_plugin as pp
 from plate_plugin.errors import printable
 from plate_plugin.scenes.labels import number
+from plate_plugin.scenes.notes import marker_of
+from plate_plugin.scenes.surface import canvas_of
+from plate_plugin.view.report.inputs import model_chapter
 from plate_plugin.view.report.outputs import case_summary
+from plate_plugin.view.report.sketch import model_sketch
 
 
 class Page(HTMLParser):
@@ -66,13 +73,63 @@ def test_the_page_gives_the_input(page):
         "2 thick",
         "solid",
         "polygon ((4, 0), (6, 0), (6, 4), (4, 4))",
-        "material = #1, thickness = 0.3",
+        "material = material 1, thickness = 0.3",
     ] in page.rows
-    assert ["#1", "E = 3e+10, nu = 0.2, density = 2500, alpha = 1e-05"] in page.rows
+    assert ["material 1", "E = 3e+10, nu = 0.2, density = 2500, alpha = 1e-05"] in page.rows
     assert ["x", number(RIGIDITY), number(0.2 * RIGIDITY), "0"] in page.rows
     assert ["dead", "self_weight", "whole plate", "gz = -10"] in page.rows
     assert {"plan of the model", "loads of dead"} <= set(page.images)
     assert "Sign convention" in page.texts["h2"]
+
+
+NAMED = """
+mesh = { rectangle = [6, 4], divisions = [3, 2] }
+analysis = { order = 2 }
+materials.screed = { E = 30e9, nu = 0.2 }
+materials."<b>C30" = { E = 30e9, nu = 0.2 }
+materials.spruce = { E1 = 11e9, E2 = 0.37e9, nu12 = 0.2, G12 = 0.69e9 }
+profiles.tube.parts = [
+    { shape = "rectangle", width = 0.2, height = 0.4, at = [0, -0.3], material = "<b>C30" },
+    { shape = "circle", radius = 0.05, at = [0, -0.3], hole = true },
+]
+profiles.tube.torsion_constant = 5e-4
+sections = [{ type = "laminate", layup = "[0_2/90]os", material = "spruce", ply_thickness = 0.04 }]
+ribs = [{ line = [[0, 2], [6, 2]], profile = "tube" }]
+supports = [{ type = "simple", on = "edges" }]
+"""
+
+
+def sketched(model):
+    case = pp.solve(model).case()
+    return marker_of(case), canvas_of(case)
+
+
+def test_materials_profiles_and_plies_go_by_their_names(tmp_path):
+    (tmp_path / "a.toml").write_text(NAMED)
+    page = Page("".join(model_chapter(*sketched(pp.load(tmp_path / "a.toml")))))
+    assert ["rib1", "rib", "line ((0, 2), (6, 2))", "profile = tube"] in page.rows
+    assert ["<b>C30", "E = 3e+10, nu = 0.2"] in page.rows
+    assert not any("screed" in cell for row in page.rows for cell in row)
+    assert [row for row in page.rows if row[1] == "spruce"] == [
+        ["4 to 5", "spruce", "0.04", "0"],
+        ["3", "spruce", "0.04", "90"],
+        ["1 to 2", "spruce", "0.04", "0"],
+    ]
+    assert any(row[:2] == [number(0.08 - np.pi * 0.05**2), "-0.3"] for row in page.rows)
+    assert {"the plies", "profile tube"} <= set(page.images)
+
+
+def test_every_column_of_a_crowded_plan_is_named_and_no_names_overlap():
+    places = [(1 + 0.45 * i, 1 + 0.45 * j) for i in range(5) for j in range(4)]
+    columns = [pp.Column(at=at, size=(0.2, 0.2), name="pile") for at in places]
+    model = slab(mesh=pp.Rectangle(12, 6), order=2, supports=columns, probes={"p": places[0]})
+    figure = model_sketch(*sketched(model))
+    FigureCanvasAgg(figure).draw()
+    (axes,) = figure.axes
+    names = [f"pile {n}" for n in range(1, 21)]
+    assert [tag.get_text() for tag in axes.texts] == [*names, "probe p"]
+    boxes = [tag.get_bbox_patch().get_window_extent() for tag in axes.texts]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
 def test_the_page_gives_the_results(page):

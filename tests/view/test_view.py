@@ -114,6 +114,14 @@ def test_the_plate_is_deformed_by_the_stated_factor():
     assert Scene(contours).magnification * sag == pytest.approx(-0.05, rel=0.05)
 
 
+def test_only_arrows_at_or_in_front_of_a_peak_hide_it():
+    scene = Scene(contours_of(surface_of(pp.solve(slab()).case()), "w"), scale=0)
+    down = np.array([[0, 0, -0.1]])
+    # On the peak in the middle, towards the eye, and as far away from the eye.
+    feet = np.array([[0, 0, 0], [-0.05, -0.11, 0], [0.05, 0.11, 0]])
+    assert scene.hides_a_peak(feet - down, down).tolist() == [True, True, False]
+
+
 @pytest.mark.usefixtures("opengl")
 def test_every_kind_of_mark_is_drawn_in_perspective(series, tmp_path, capfd):
     assert main(["view", str(series), "--field", "Mx", "--png", str(tmp_path / "a.png")]) == 0

@@ -72,6 +72,6 @@ def _write_paths(paths: "list[LoadPath]", model: "Model", folder: Path, stem: st
     parts, files = file_parts(model.solved), []
     for path in paths:
         own = f"{stem}-path.{parts[path.case]}" if len(parts) > 1 else f"{stem}-path"
-        files += write_path_files(path, folder, own)
+        files += write_path_files(path, folder, own, stem)
         files.append(write_path_plot(path, folder / f"{own}.png"))
     return files

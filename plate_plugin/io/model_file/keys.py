@@ -18,7 +18,7 @@ KEY_OF_FIELD = {"arrangements": "cases"}
 MODEL_FIELDS = {
     KEY_OF_FIELD.get(field.name, field.name): field
     for field in struct_info(Model).fields
-    if field.name not in ("mesh", *_IN_ANALYSIS)
+    if field.name not in ("mesh", "material_names", *_IN_ANALYSIS)
 }
 MATERIALS = inspect.type_info(dict[str, Material])
 

@@ -85,7 +85,8 @@ def to_model(document: Mapping[str, Any], folder: str | os.PathLike[str]) -> Mod
         for key, field in MODEL_FIELDS.items()
         if key in tables
     }
-    return Model(mesh=mesh, profiles=named[Profile], **analysis, **rest)
+    names = {"profiles": named[Profile], "material_names": named[Material]}
+    return Model(mesh=mesh, **names, **analysis, **rest)
 
 
 def _read(path: Path) -> bytes:

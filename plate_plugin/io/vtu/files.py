@@ -5,8 +5,9 @@ from pathlib import Path
 
 from plate_plugin.errors import InputError
 from plate_plugin.io.vtu.grids import grid_of, skeleton_of
+from plate_plugin.io.vtu.stamps import stamped_files
 from plate_plugin.io.vtu.vtk_xml import write_collection, write_grid
-from plate_plugin.io.writing import all_or_none, file_parts
+from plate_plugin.io.writing import all_or_none, file_parts, remove
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.scenes.subjects import ModeShape, Results, Subject, subject_of
@@ -35,13 +36,21 @@ def write_vtu(result: Results, path: str | os.PathLike[str], case: str | int | N
 
 
 def write_vtu_files(result: Result | Modes | Buckling, folder: Path, stem: str) -> list[Path]:
-    """STEM.vtu for a single case; else a file for each case or shape, and STEM.pvd."""
-    if isinstance(result, Result) and len(result.cases) == 1 and not result.model.arrangements:
-        return [write_vtu(result, folder / f"{stem}.vtu")]
-    return _write_series(result, folder / f"{stem}.pvd")
+    """STEM.vtu for a single case; else a file for each case or shape, and STEM.pvd.
+
+    They take the place of all that an earlier call wrote for this stem.
+    """
+    with all_or_none():
+        remove(stamped_files(stem, folder))
+        if isinstance(result, Result) and len(result.cases) == 1 and not result.model.arrangements:
+            case = result.case()
+            return [write_grid(grid_of(case, skeleton_of(case)), folder / f"{stem}.vtu", stem)]
+        return _write_series(result, folder / f"{stem}.pvd", stem)
 
 
-def _write_series(result: Result | Modes | Buckling, path: Path) -> list[Path]:
+def _write_series(
+    result: Result | Modes | Buckling, path: Path, run: str | None = None
+) -> list[Path]:
     subjects: dict[str, Subject]
     if isinstance(result, Result):
         subjects = {**result.cases}
@@ -52,12 +61,14 @@ def _write_series(result: Result | Modes | Buckling, path: Path) -> list[Path]:
     skeleton, parts = skeleton_of(next(iter(subjects.values()))), file_parts(subjects)
     with all_or_none():
         files = [
-            write_grid(grid_of(subject, skeleton), path.with_name(f"{path.stem}.{parts[name]}.vtu"))
+            write_grid(
+                grid_of(subject, skeleton), path.with_name(f"{path.stem}.{parts[name]}.vtu"), run
+            )
             for name, subject in subjects.items()
         ]
-        files.append(write_collection(files, path))
+        files.append(write_collection(files, path, run=run))
         if isinstance(result, Result) and not (envelope := result.envelope()).is_one_state:
             # No dot before the word, so that no case's file can have this name.
             beside = path.with_name(f"{path.stem}-envelope.vtu")
-            files.append(write_grid(grid_of(envelope, skeleton), beside))
+            files.append(write_grid(grid_of(envelope, skeleton), beside, run))
     return files

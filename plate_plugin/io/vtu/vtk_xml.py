@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import printable
+from plate_plugin.io.vtu.stamps import stamp
 from plate_plugin.io.writing import replacing
 
 LINE, TRIANGLE, QUAD = 3, 5, 9
@@ -40,7 +41,7 @@ class Grid:
     vectors: str  # the point array to warp by
 
 
-def write_grid(grid: Grid, path: Path) -> Path:
+def write_grid(grid: Grid, path: Path, run: str | None = None) -> Path:
     """Uncompressed, as zlib takes ten times as long to save less than half."""
     cells = {"connectivity": grid.connectivity, "offsets": grid.ends, "types": grid.types}
     parts: dict[str, Arrays] = {
@@ -59,7 +60,7 @@ def write_grid(grid: Grid, path: Path) -> Path:
             blocks.append(np.ascontiguousarray(array, array.dtype.newbyteorder("<")))
             tags[part] = _array_tag(name, array, offset, part == "FieldData") + tags[part]
             offset += 8 + array.nbytes
-    header = f"""{_PROLOGUE}
+    header = f"""{_prologue(path, run)}
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
 <UnstructuredGrid>
 <FieldData>\n{tags["FieldData"]}</FieldData>
@@ -80,14 +81,16 @@ def write_grid(grid: Grid, path: Path) -> Path:
     return path
 
 
-def write_collection(files: Sequence[Path], path: Path, times: Sequence[float] = ()) -> Path:
+def write_collection(
+    files: Sequence[Path], path: Path, times: Sequence[float] = (), run: str | None = None
+) -> Path:
     """A .pvd that steps through `files`, which lie in its folder, by default at 1, 2, 3..."""
     names = (file.relative_to(path.parent).as_posix() for file in files)
     steps = "".join(
         f'<DataSet timestep="{step}" part="0" file="{escape(name)}"/>\n'
         for step, name in zip(times or range(1, len(files) + 1), names, strict=True)
     )
-    text = f"""{_PROLOGUE}
+    text = f"""{_prologue(path, run)}
 <VTKFile type="Collection" version="1.0">
 <Collection>\n{steps}</Collection>
 </VTKFile>
@@ -126,6 +129,10 @@ def read_grid(path: Path) -> Grid:
 def read_collection(path: Path) -> list[Path]:
     steps = ElementTree.parse(path).iterfind(".//DataSet")
     return [path.with_name(step.attrib["file"]) for step in steps]
+
+
+def _prologue(path: Path, run: str | None) -> str:
+    return _PROLOGUE if run is None else f"{_PROLOGUE}\n{stamp(run, path)}"
 
 
 def _array(tag: ElementTree.Element, data: NDArray[np.uint8]) -> NDArray[Any]:

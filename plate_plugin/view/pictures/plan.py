@@ -1,7 +1,8 @@
 """The plate seen from above, drawn by matplotlib, which needs neither a screen nor OpenGL."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from io import BytesIO
 
 import numpy as np
@@ -66,7 +67,7 @@ def contour_figure(contours: Contours, width: float = 5.4) -> Figure:
     peaks = sorted(contours.peaks, key=lambda peak: peak.at[1])
     are_near = len(peaks) == 2 and abs(peaks[0].at - peaks[1].at).max() < 0.35 * canvas.coarse.span
     for peak, up in zip(peaks, (-1, 1), strict=False):
-        tag(axes, peak.label, peak.at, canvas, up=up * are_near)
+        _tag(axes, peak.label, peak.at, canvas, up=up * are_near)
     set_titles(axes, contours.label, contours.caption)
     axes.set_xlabel(contours.footnote, loc="left", size=7.5, color=GREY)
     return figure
@@ -108,12 +109,12 @@ def draw_marks(axes: Axes, marks: Sequence[Mark], canvas: Canvas) -> list[Artist
     return legend
 
 
-def tag(axes: Axes, text: str, at: Floats, canvas: Canvas, marker: str = "o", up: int = 0) -> None:
+def _tag(axes: Axes, text: str, at: Floats, canvas: Canvas, up: int) -> None:
     """A label beside a point, towards the middle of the plate unless `up` is 1 or -1."""
     points = canvas.coarse.points
     right, inwards = np.where(at <= (points.min(axis=0) + points.max(axis=0)) / 2, 1, -1)
     up = up or inwards
-    axes.plot(*at, marker, ms=4, color="white", mec=INK, mew=1, zorder=6)
+    axes.plot(*at, "o", ms=4, color="white", mec=INK, mew=1, zorder=6)
     axes.annotate(
         literal(text),
         (at[0], at[1]),
@@ -128,10 +129,17 @@ def tag(axes: Axes, text: str, at: Floats, canvas: Canvas, marker: str = "o", up
     ).set_in_layout(False)
 
 
-def png_of(figure: Figure, dpi: int = 150) -> bytes:
-    raw = BytesIO()
+@contextmanager
+def quiet_fonts() -> Iterator[None]:
+    """A user's name may have letters that the font lacks."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def png_of(figure: Figure, dpi: int = 150) -> bytes:
+    raw = BytesIO()
+    with quiet_fonts():
         # As bbox_inches="tight" does, but without drawing everything twice.
         figure.set_dpi(dpi)
         FigureCanvasAgg(figure)
@@ -155,7 +163,7 @@ def _draw_load(axes: Axes, mark: Mark, span: float) -> Artist:
     for sign, marker in (-1, "x"), (1, "."):
         x, y = points[sign * vectors[:, 2] > 0].T
         if mark.kind == "point":
-            axes.plot(x, y, "o", ms=size, mfc="white", mec=colour, zorder=5)
+            axes.plot(x, y, "o", ms=size, mfc="none", mec=colour, zorder=5)
         axes.plot(x, y, marker, ms=min(size, 6), color=colour, zorder=5)
     if (is_flat := vectors[:, :2].any(axis=1)).any():
         tails, flat = (points - vectors[:, :2])[is_flat], vectors[is_flat, :2]

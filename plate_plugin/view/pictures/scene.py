@@ -9,7 +9,7 @@ import pyvista as pv
 from matplotlib.colors import ListedColormap
 from scipy.spatial import KDTree
 
-from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.arrays import Bools, Floats, Ints, length
 from plate_plugin.scenes.marks import Mark
 from plate_plugin.view.pictures.contours import Contours
 from plate_plugin.view.pictures.overlay import FONT, Overlay
@@ -20,7 +20,8 @@ SIZE = 1400, 860
 _TOWARDS_EYE = np.array([-0.42, -0.9, 0.72])
 _UP = np.array([0.0, 0.0, 1.0])
 # As shares of the plate's span:
-_SAG, _SUPPORT_HEIGHT, _COLUMN_WIDTH, _RIB_DEPTH = 0.05, 0.11, 0.018, 0.025
+_SAG, _COLUMN_WIDTH, _HOT_SPOT = 0.05, 0.011, 0.08
+_DEPTHS, _BEARING_DEPTH = {"column": 0.04, "rib": 0.02}, 0.008
 _SOLID: dict[str, Any] = {"ambient": 0.45, "diffuse": 0.6}
 
 
@@ -126,30 +127,23 @@ class Scene:
         plotter.add_mesh(_lines(self.points, canvas.rim), color=INK, line_width=1.4 * self.density)
 
     def _draw_support(self, plotter: pv.Plotter, mark: Mark) -> None:
-        """Walls and columns stand under the plate, and ribs hang from it."""
+        """Bearings, ribs and the stubs of columns hang under the plate, and move with it."""
         colour, lines = STYLES[mark.kind].colour, self._followed(mark)
         if len(lines):
-            floor = lines - _RIB_DEPTH * _UP
-            if mark.kind != "rib":
-                floor[:, :, 2] = self._ground
-            wall = np.concatenate([lines, floor[:, ::-1]], axis=1).reshape(-1, 3)
-            faces = _polygons(wall, np.arange(len(wall)).reshape(-1, 4))
-            opacity = {"rib": 1.0, "symmetry": 0.25}.get(mark.kind, 0.45)
-            plotter.add_mesh(faces, color=colour, opacity=opacity, **_SOLID)
+            below = lines - _DEPTHS.get(mark.kind, _BEARING_DEPTH) * _UP
+            band = np.concatenate([lines, below[:, ::-1]], axis=1).reshape(-1, 3)
+            faces = _polygons(band, np.arange(len(band)).reshape(-1, 4))
+            plotter.add_mesh(faces, color=colour, **_SOLID)
             self._draw_lines(plotter, mark)
         if mark.is_point.any():
             heads = self._moved(mark.segments[mark.is_point, 0])
             corners = _COLUMN_WIDTH / 2 * np.array([[-1, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
             top = heads[:, None] + corners + 0.002 * _UP
-            boxes = np.concatenate([top * [1, 1, 0] + self._ground * _UP, top], axis=1)
+            boxes = np.concatenate([top - _DEPTHS["column"] * _UP, top], axis=1)
             cells = {pv.CellType.HEXAHEDRON: np.arange(8 * len(heads)).reshape(-1, 8)}
             plotter.add_mesh(
                 pv.UnstructuredGrid(cells, boxes.reshape(-1, 3)), color=colour, **_SOLID
             )
-
-    @cached_property
-    def _ground(self) -> float:
-        return min(-_SUPPORT_HEIGHT, float(self.points[:, 2].min()) - 0.02)
 
     def _draw_lines(self, plotter: pv.Plotter, mark: Mark) -> None:
         colour, ends = STYLES[mark.kind].colour, self._followed(mark).reshape(-1, 3)
@@ -161,17 +155,32 @@ class Scene:
             dots = self._moved(mark.segments[mark.is_point, 0])
             plotter.add_points(pv.PolyData(dots), color=colour, point_size=9 * self.density)
 
+    def hides_a_peak(self, tails: Floats, vectors: Floats) -> Bools:
+        """Which arrows pass in front of the plate round a labelled extreme."""
+        peaks = np.reshape([self._moved(peak.at[None]) for peak in self.contours.peaks], (-1, 3))
+        along = tails + np.linspace(0, 1, 5)[:, None, None] * vectors
+        gaps = along[:, :, None] - peaks
+        # Follow the line of sight down to the height of the peak.
+        gaps = gaps[..., :2] - gaps[..., 2:] * _TOWARDS_EYE[:2] / _TOWARDS_EYE[2]
+        return np.asarray((length(gaps) < _HOT_SPOT).any(axis=(0, 2)))
+
     def _draw_arrows(self, plotter: pv.Plotter, mark: Mark) -> None:
         places, vectors = arrows(mark, self._span)
         vectors = vectors / self._span
         # An arrow that pulls upwards starts on the plate, where it can be seen.
-        tails = pv.PolyData(self._moved(places) - vectors * (vectors[:, 2:] <= 0))
-        tails["arrow"] = vectors
+        tails = self._moved(places) - vectors * (vectors[:, 2:] <= 0)
         shape = pv.Arrow(tip_length=0.28, tip_radius=0.085, shaft_radius=0.022)
         if mark.kind == "moment":
             shape += pv.Cone(center=(0.64, 0, 0), height=0.28, radius=0.085, resolution=20)
-        glyphs = tails.glyph(orient="arrow", scale="arrow", geom=shape)
-        plotter.add_mesh(glyphs, color=STYLES[mark.kind].colour, **_SOLID)
+        # A spread load can spare the arrows over a peak. Any other keeps them, faintly.
+        hides = self.hides_a_peak(tails, vectors)
+        is_spread = mark.kind in ("pressure", "line") and not hides.all()
+        for chosen, opacity in (~hides, 1.0), (hides & (not is_spread), 0.3):
+            if chosen.any():
+                cloud = pv.PolyData(tails[chosen])
+                cloud["arrow"] = vectors[chosen]
+                glyphs = cloud.glyph(orient="arrow", scale="arrow", geom=shape)
+                plotter.add_mesh(glyphs, color=STYLES[mark.kind].colour, opacity=opacity, **_SOLID)
         if not mark.is_point.all():
             self._draw_lines(plotter, mark)
 

@@ -1,24 +1,21 @@
 """The report's account of what was given: sections, supports, ribs, loads and combinations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
-import msgspec
 import numpy as np
 
 from plate_plugin.model.model import Model
 from plate_plugin.scenes.labels import number
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.surface import Canvas
-from plate_plugin.sections import Material, Section
-from plate_plugin.spec import Spec, tag_of
+from plate_plugin.sections import Laminate, Sandwich, Section
+from plate_plugin.view.report.cross_sections import layup, profile_parts
 from plate_plugin.view.report.markup import block, image, tables, text
 from plate_plugin.view.report.sketch import load_sketch, model_sketch
+from plate_plugin.view.report.wording import Wording
 from plate_plugin.view.summary import Table
 
-_PLACES = ("on", "at", "line", "polygon")
 _MOST_SKETCHES = 12
-_MOST_ITEMS = 64  # of a list, such as the cells of a place
 
 _SIGNS = (
     ("axes", "x, y and z are right-handed. The top face is the +z one."),
@@ -34,43 +31,8 @@ _SIGNS = (
 )
 
 
-@dataclass
-class _Wording:
-    """Puts parts of a model into words, and numbers the materials that it meets."""
-
-    materials: list[Material] = field(default_factory=list)
-
-    def of(self, value: object) -> str:
-        if isinstance(value, Material):
-            if value not in self.materials:
-                self.materials.append(value)
-            return f"#{self.materials.index(value) + 1}"
-        if isinstance(value, Spec):
-            return f"{tag_of(value)} {{{self.keys(value)}}}".strip()
-        if isinstance(value, tuple):
-            rest = [f"… {len(value)} in all"] if len(value) > _MOST_ITEMS else []
-            return f"({', '.join([*map(self.of, value[:_MOST_ITEMS]), *rest])})"
-        if isinstance(value, float):
-            return f"{value:.7g}"
-        return "a function" if callable(value) else str(value)
-
-    def keys(self, item: Spec, *left_out: str) -> str:
-        """The values that differ from the defaults."""
-        return ", ".join(
-            f"{key.name} = {self.of(getattr(item, key.name))}"
-            for key in msgspec.structs.fields(item)
-            if key.name not in left_out and getattr(item, key.name) != key.default
-        )
-
-    def row(self, name: str, item: Spec) -> list[str]:
-        places = [(key, getattr(item, key, None)) for key in _PLACES]
-        place = "".join(f"{key} {self.of(value)}" for key, value in places if value is not None)
-        kind = tag_of(item) or type(item).__name__.lower()
-        return [name, kind, place or "whole plate", self.keys(item, "name", "case", *_PLACES)]
-
-
 def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
-    model, words = marker.model, _Wording()
+    model, words = marker.model, Wording(marker.model)
     yield image(model_sketch(marker, canvas), "plan of the model")
     names = [f"{n} {section.name or ''}".strip() for n, section in enumerate(model.sections, 1)]
     for kind, labels, items in (
@@ -82,7 +44,14 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
     ):
         rows = [words.row(name, item) for name, item in zip(labels, items, strict=True)]
         yield tables(Table([kind, "type", "place", "values"], rows), kind="words")
-    rows = [[words.of(material), words.keys(material)] for material in words.materials]
+    for name, section in zip(names, model.sections, strict=True):
+        if isinstance(section, Laminate | Sandwich):
+            yield text("h3", f"Plies of section {name}")
+            yield layup(section, section.stack, words)
+    for name, profile in words.profiles.items():
+        yield from profile_parts(name, profile, words)
+    rows = [[name, words.keys(material)] for name, material in words.materials.items()]
+    yield text("h3", "Materials") if rows else ""
     yield tables(Table(["material", "values"], rows), kind="words")
     if model.imperfection:
         shape = f"its first buckling mode, with a peak of {model.imperfection:g}"
@@ -95,7 +64,7 @@ def model_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
 
 
 def loads_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
-    model, words = marker.model, _Wording()
+    model, words = marker.model, Wording(marker.model)
     rows = [words.row(load.case, load) for load in model.loads]
     yield tables(Table(["case", "type", "place", "values"], rows), kind="words")
     yield tables(_combinations(model), kind="words")

@@ -8,6 +8,7 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from plate_plugin.arrays import Floats, length, turned_left, unit
+from plate_plugin.post.columns import ColumnHeads
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.surface import Canvas
 from plate_plugin.view.pictures.plan import (
@@ -16,13 +17,13 @@ from plate_plugin.view.pictures.plan import (
     draw_outline,
     plan_figure,
     set_titles,
-    tag,
 )
 from plate_plugin.view.pictures.symbols import INK, literal
+from plate_plugin.view.pictures.tags import place_tags
 
 _FILLS = ("#eef2f6", "#cfe3f5", "#f6e3c5", "#d8ecd2", "#ead7ee", "#f5d5d0")
 _CUT = "#c2255c"
-_MOST_NAMES = 16  # of one kind, beyond which they would hide the drawing
+_MOST_SECTIONS, _MOST_TAGS = 16, 150  # beyond which their names would hide the drawing
 
 
 def model_sketch(marker: Marker, canvas: Canvas) -> Figure:
@@ -31,29 +32,26 @@ def model_sketch(marker: Marker, canvas: Canvas) -> Figure:
     legend = _fill_sections(axes, marker)
     draw_outline(axes, canvas)
     legend += draw_marks(axes, marker.structure, canvas)
-    for names, items in (model.support_names, marker.supports), (model.rib_names, marker.ribs):
-        if len(named := dict(zip(names, items, strict=True))) <= _MOST_NAMES:
-            for name, item in named.items():
-                tag(axes, name, _middle(item.segments), canvas, marker="")
+    tags = _names_of_structure(marker)
     for name, line in model.cuts.items():
         segments = np.stack([line[:-1], line[1:]], axis=1)
         draw_lines(axes, segments, color=_CUT, linewidth=1.2, linestyle="--", zorder=5)
-        if len(model.cuts) <= _MOST_NAMES:
-            tag(axes, f"cut {name}", np.array([0.8, 0.2]) @ segments[0], canvas, marker="")
+        tags.append((f"cut {name}", np.array([0.8, 0.2]) @ segments[0]))
     for name, strip in model.strips.items():
         legs = np.stack([strip.line[:-1], strip.line[1:]], axis=1)
         across = turned_left(unit(np.diff(legs, axis=1))) * strip.width / 2
         borders = np.vstack([legs + across, legs - across])
         draw_lines(axes, borders, color=_CUT, linewidth=0.8, linestyle=":", zorder=5)
-        if len(model.strips) <= _MOST_NAMES:
-            tag(axes, f"strip {name}", np.array([0.8, 0.2]) @ borders[0], canvas, marker="")
-    if len(model.probes) <= _MOST_NAMES:
-        for name, point in model.probes.items():
-            tag(axes, f"probe {name}", np.array(point), canvas)
+        tags.append((f"strip {name}", np.array([0.8, 0.2]) @ borders[0]))
+    probes = np.reshape(list(model.probes.values()), (-1, 2))
+    axes.plot(*probes.T, "o", ms=4, color="white", mec=INK, mew=1, zorder=6)
+    tags += [(f"probe {name}", at) for name, at in zip(model.probes, probes, strict=True)]
     label = f" [{literal(model.units.length)}]" if model.units.length else ""
     axes.set_xlabel(f"x{label}", size=8, color=INK)
     axes.set_ylabel(f"y{label}", size=8, color=INK)
     _add_legend(axes, legend)
+    if left_out := place_tags(axes, tags[:_MOST_TAGS]) + len(tags[_MOST_TAGS:]):
+        axes.set_title(f"names left out for lack of room: {left_out}", loc="right", size=8)
     return figure
 
 
@@ -66,6 +64,16 @@ def load_sketch(marker: Marker, canvas: Canvas, case: str) -> Figure:
     return figure
 
 
+def _names_of_structure(marker: Marker) -> list[tuple[str, Floats]]:
+    """Each column as its table calls it, and then the other supports and the ribs."""
+    model = marker.model
+    tags = [(head.name, head.centre) for head in ColumnHeads(marker.problem).heads]
+    for names, marks in (model.support_names, marker.supports), (model.rib_names, marker.ribs):
+        named = {name: own for name, own in zip(names, marks, strict=True) if own.kind != "column"}
+        tags += [(name, _middle(mark.segments)) for name, mark in named.items()]
+    return tags
+
+
 def _fill_sections(axes: Axes, marker: Marker) -> list[Artist]:
     mesh = marker.mesh
     legend: list[Artist] = []
@@ -75,7 +83,7 @@ def _fill_sections(axes: Axes, marker: Marker) -> list[Artist]:
         cells = Path.make_compound_path_from_polys(corners)
         axes.add_artist(PathPatch(cells, facecolor=colour, linewidth=0, in_layout=False))
         legend.append(Patch(color=colour, label=literal(law.label)))
-    return legend[:_MOST_NAMES]
+    return legend[:_MOST_SECTIONS]
 
 
 def _add_legend(axes: Axes, entries: list[Artist]) -> None:
