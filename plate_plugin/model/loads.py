@@ -20,12 +20,15 @@ if TYPE_CHECKING:
     Intensity: TypeAlias = Varying
     Shift: TypeAlias = Varying
     Turn: TypeAlias = Varying
+    Warming: TypeAlias = Varying
     LineForce: TypeAlias = Varying | tuple[float, float]
     LineMoment: TypeAlias = LineForce
 else:
     # msgspec has no type for a function, and a model file can hold only the numbers.
     Intensity = Annotated[Any, dim.STRESS]
-    Shift, Turn = (Annotated[kind, dim.OR_FUNCTION] for kind in (dim.Length, dim.Rotation))
+    Shift, Turn, Warming = (
+        Annotated[kind, dim.OR_FUNCTION] for kind in (dim.Length, dim.Rotation, dim.Warming)
+    )
     LineForce, LineMoment = (
         Annotated[kind | tuple[kind, kind], dim.OR_FUNCTION]
         for kind in (dim.ForcePerLength, dim.MomentPerLength)
@@ -138,8 +141,12 @@ class SelfWeight(Load, frozen=True, tag="self_weight"):
 class Temperature(Load, frozen=True, tag="temperature"):
     """A change of temperature at each face, linear between them."""
 
-    top: dim.Warming
-    bottom: dim.Warming
+    top: Warming
+    bottom: Warming
+
+    @property
+    def varies(self) -> bool:
+        return callable(self.top) or callable(self.bottom)
 
 
 class Displacement(Load, frozen=True, tag="displacement"):

@@ -199,6 +199,9 @@ class Model(Spec, frozen=True, kw_only=True):
             "a strip": self.strips,
             "a pattern or a path": self.arrangements,
             "a tapered section": self._is_tapered,
+            "a temperature that is a function": any(
+                isinstance(load, Temperature) and load.varies for load in self.loads
+            ),
         }
         return next((name for name, is_used in features.items() if is_used), self.nonlinearity)
 

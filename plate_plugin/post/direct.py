@@ -60,6 +60,7 @@ class DirectFields:
     sheet: Sheet
     motion: Floats
     strains: Floats
+    temperatures: Floats | None = None
 
     def at_spots(self, where: Spots) -> Deformation:
         """Cell by cell, and within each point by point."""
@@ -68,15 +69,23 @@ class DirectFields:
         lower = basis[..., : self.strains.shape[1]]
         slopes = np.tensordot(lower, derivatives(order - 1), (2, 1))
         functions = np.concatenate([lower[:, :, None], slopes], axis=2)
-        flat = functions.reshape(len(functions), -1, functions.shape[3]) @ self.strains[cells]
-        strains = flat.reshape(len(cells), -1, 3, flat.shape[2])
-        by_xi, by_eta, inverse = strains[:, :, 1:2], strains[:, :, 2:], where.inverse
-        strains[:, :, 1:] = inverse[..., :1] * by_xi + inverse[..., 1:] * by_eta
+        functions = functions.reshape(len(functions), -1, functions.shape[3])
+
+        def with_gradient(coefficients: Floats) -> Floats:
+            found = (functions @ coefficients[cells]).reshape(
+                len(cells), -1, 3, coefficients.shape[2]
+            )
+            by_xi, by_eta, inverse = found[:, :, 1:2], found[:, :, 2:], where.inverse
+            found[:, :, 1:] = inverse[..., :1] * by_xi + inverse[..., 1:] * by_eta
+            return found.reshape(-1, *found.shape[2:])
+
+        given = self.temperatures
+        heat = with_gradient(given) if given is not None and given.shape[1] > 1 else None
         # A cell of order p resolves as much as p² cells of a low order.
         areas = (self.space.mesh.areas[cells] / order**2).repeat(basis.shape[1])
         motion = (basis @ self.motion[cells]).reshape(-1, 7)
         positions = where.positions.reshape(-1, 2)
-        return Deformation(motion, strains.reshape(-1, *strains.shape[2:]), areas, positions)
+        return Deformation(motion, with_gradient(self.strains), areas, positions, heat)
 
     def at_vertices(self) -> Deformation:
         """The mean of the cells round each vertex."""
@@ -90,8 +99,10 @@ class DirectFields:
         cells = where.cells
         found, shares = self.at_spots(where), TRIANGLE.linear(where.natural[:, 0])[:, 0]
         point, corner = np.nonzero(np.abs(shares - np.eye(3)[:, None]).max(axis=2).T < 1e-9)
-        for own, means in zip(found[:3], self._at_vertices[:3], strict=True) if len(point) else ():
-            own[point] = means[self.sheet.cells[cells[point], corner]]
+        for name in ("motion", "strains", "cell_areas", "heat") if len(point) else ():
+            own, means = getattr(found, name), getattr(self._at_vertices, name)
+            if own is not None:
+                own[point] = means[self.sheet.cells[cells[point], corner]]
         return found
 
     @property
@@ -115,7 +126,9 @@ class DirectFields:
         found = self.at_spots(
             spots(space, np.arange(len(space.mesh.cells)), TRIANGLE.corners[None])
         )
-        motion, strains, areas = (
-            (means @ a.reshape(len(a), -1)).reshape(-1, *a.shape[1:]) for a in found[:3]
+        motion, strains, areas, *heat = (
+            (means @ a.reshape(len(a), -1)).reshape(-1, *a.shape[1:])
+            for a in (*found[:3], found.heat)
+            if a is not None
         )
-        return Deformation(motion, strains, areas, self.sheet.points)
+        return Deformation(motion, strains, areas, self.sheet.points, *heat)

@@ -45,7 +45,7 @@ def estimate_error(response: Response) -> ErrorEstimate:
         around = source.strains[sheet.cells[batch.cells, : at.shape.sides]]
         gap = raw - factors @ around.reshape(len(raw), -1, raw.shape[2])
         squares[batch.cells] = _twice_energy(gap, matrix, areas)
-        norm += _twice_energy(raw - free[batch.cells, None], matrix, areas).sum()
+        norm += _twice_energy(raw - free[batch.cells], matrix, areas).sum()
     return relative_estimate(response, squares, norm, thermal_norm)
 
 
@@ -63,14 +63,16 @@ def relative_estimate(
 
 
 def thermal_energy(plate: Plate, state: State) -> tuple[Floats, float]:
-    """Each cell's strains if it were free to expand, and twice the energy of preventing that."""
+    """The free expansion (cell, function, row), and twice the energy of preventing it."""
     space, heat, energy = plate.space, state.loads.temperatures, 0.0
-    free = np.zeros((len(space.mesh.cells), len(plate.section_matrices[0])))
+    count = 1 if heat is None else heat.shape[1]
+    free = np.zeros((len(space.mesh.cells), count, len(plate.section_matrices[0])))
     for index, (law, matrix) in enumerate(zip(plate.laws, plate.section_matrices, strict=True)):
         if heat is not None:
             cells = space.section_of_cell == index
             free[cells] = law.thermal(heat[cells], space.strains) @ _compliance(matrix)
-            energy += _twice_energy(free[cells, None], matrix, space.mesh.areas[cells, None]).sum()
+            areas = space.mesh.areas[cells, None].repeat(count, axis=1)
+            energy += _twice_energy(free[cells], matrix, areas).sum()
     return free, energy
 
 

@@ -106,7 +106,8 @@ class Evaluator:
                 for other, strains in zip(names, expansion.strains, strict=True):
                     if stretch := self.states[other].stretch:
                         strains[..., STRAIN] += stretch.cells
-                expansions = zip(*expansion, strict=True)
+                heat = (self.states[other].loads.temperatures for other in names)
+                expansions = zip(*expansion, heat, strict=True)
                 sources = [DirectFields(space, self.sheet, *own) for own in expansions]
             else:
                 recovered = np.moveaxis(recover(space, self.jumps, self.sheet, values), 3, 0)

@@ -57,6 +57,7 @@ class Deformation(NamedTuple):
     strains: Floats  # (point, value and x and y derivative, row)
     cell_areas: Floats  # of the cells there, as a measure of what the mesh resolves
     positions: Floats | None = None  # which only a tapered section needs
+    heat: Floats | None = None  # if it varies within cells: like `strains`, for top and bottom
 
 
 class FieldSource(Protocol):
@@ -80,7 +81,7 @@ class SectionPoints:
     law: SectionLaw
     motion: Floats  # (point, 7): w, tilt, displacement, core tilt
     strains: Floats  # (point, value and x and y derivative, 11)
-    temperatures: Floats  # (point, top and bottom)
+    temperatures: Floats  # (point, value and x and y derivative, top and bottom)
     cell_areas: Floats
     bars: tuple[float, float] | None = None  # their directions in degrees, if not x and y
     positions: Floats | None = None
@@ -132,13 +133,14 @@ class SectionPoints:
             strain=self.strains[:, 0, STRAIN],
             curvature=self.strains[:, 0, CURVATURE],
             shear_force=self.shear_forces,
-            temperature=self.temperatures,
+            temperature=self.temperatures[:, 0],
             displacement=self.motion[:, 3:5],
             tilt=self.motion[:, 1:3],
             core_curvature=self.strains[:, 0, self._core],
             core_shear_force=self._core_shear_forces,
             core_tilt=self.motion[:, 5:7] if self.law.has_core else self.motion[:, 1:3],
             gradients=None if self.law.taper else self.strains[:, 1:, : CURVATURE.stop],
+            temperature_gradient=None if self.law.taper else self.temperatures[:, 1:],
         )
 
     @property
@@ -158,7 +160,7 @@ class SectionPoints:
         flat = self.law.matrix(ALL_STRAINS) @ by_row.reshape(11, -1)
         resultants: Floats = flat.reshape(by_row.shape).T
         if self.temperatures.any():
-            resultants[:, 0] -= self.law.thermal(self.temperatures, ALL_STRAINS)
+            resultants -= self.law.thermal(self.temperatures, ALL_STRAINS)
         return resultants
 
     @cached_property
@@ -183,7 +185,7 @@ class SectionPoints:
 
 def fields_of_sections(laws: Iterable[SectionLaw], has_membrane: bool) -> list[str]:
     """The names of the fields that any of these sections has."""
-    at_rest = np.zeros((1, 7)), np.zeros((1, 3, 11)), np.zeros((1, 2)), np.ones(1)
+    at_rest = np.zeros((1, 7)), np.zeros((1, 3, 11)), np.zeros((1, 3, 2)), np.ones(1)
     uniform = (replace(law, taper=None) if law.taper else law for law in laws)
     by_section = (SectionPoints(law, *at_rest).fields(has_membrane) for law in uniform)
     return list(dict.fromkeys(name for fields in by_section for name in fields))

@@ -22,7 +22,7 @@ def jumps(problem: Problem) -> Jumps:
     left, right = mesh.edge_cells.T
     is_barrier = problem.held_edges(*ALL_CONDITIONS)
     by_cell = [plate.space.section_of_cell, *(bed.moduli for bed in problem.foundations)]
-    for values in by_cell if plate.temperatures is None else [*by_cell, plate.temperatures]:
+    for values in by_cell if plate.heat is None else [*by_cell, plate.heat.levels]:
         is_barrier |= (values[left] != values[right]).reshape(len(left), -1).any(axis=1)
     is_barrier[plate.space.hinge_edges] = True
     for rib in problem.ribs:

@@ -121,14 +121,16 @@ class Response:
 
     def by_section(self, cells: Ints, deformation: Deformation) -> BySection:
         space, heat = self.problem.space, self.state.loads.temperatures
-        motion, strains, areas, positions = deformation
+        motion, strains, areas, positions, varying = deformation
         section, rows = space.section_of_cell[cells], rows_of(space.strains)
         for index in np.flatnonzero(np.bincount(section)):
             chosen = np.flatnonzero(section == index)
             # Column by column in memory, so that each field is one contiguous run.
             all_strains = np.zeros((len(chosen), 3, 11), order="F")
             all_strains[:, :, rows] = strains[chosen]
-            temperatures = np.zeros((len(chosen), 2)) if heat is None else heat[cells[chosen]]
+            temperatures = np.zeros((len(chosen), 3, 2)) if varying is None else varying[chosen]
+            if heat is not None and varying is None:
+                temperatures[:, 0] = heat[cells[chosen], 0]
             law = self.problem.plate.laws[index]
             found = SectionPoints(
                 law,

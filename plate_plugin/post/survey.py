@@ -135,7 +135,7 @@ class Survey:
         )
         changes = strains - lower
         free, thermal = thermal_energy(plate, self.response.state)
-        strains[:, 0] -= free
+        strains[:, : free.shape[1]] -= free
         squares, norms = (
             plate.mesh.areas * self._energies(own).sum(axis=1) for own in (changes, strains)
         )

@@ -60,7 +60,7 @@ class Loads:
     factors: Mapping[str, float]  # on the load cases that act
     pressures: Floats | None  # on whole cells (cell, 3): at the first corner, and the gradient
     concentrated: Concentrated  # all the other forces
-    temperatures: Floats | None  # (cell, top and bottom)
+    temperatures: Floats | None  # (cell, function, top and bottom)
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +176,7 @@ class _Layout:
     def finished(self, case: str) -> Loads:
         temperatures = self._plate.temperatures
         if temperatures is not None:
-            temperatures = temperatures[:, :, self._plate.model.cases.index(case)]
+            temperatures = temperatures[..., self._plate.model.cases.index(case)]
         return Loads({case: 1.0}, self._pressures, Concentrated.joined(self._parts), temperatures)
 
     def add_points(self, cells: Ints, points: Floats, load: PointLoad) -> None:

@@ -33,7 +33,7 @@ class Masses(NamedTuple):
             motions += [("displacement", [1, 0]), ("displacement", [0, 1])]
         for field, direction in motions if len(self.cells) else ():
             rule = Quadrature(self.cells, self.points, np.ones(len(self.cells)))
-            owners = np.arange(len(self.cells))
+            owners: Ints = np.arange(len(self.cells))
             if field != "deflection" or plate.model.chosen_theory != "kirchhoff":
                 rule, owners = spread(plate, self.cells, self.points)
             rows = space.rows(field, rule.cells, rule.points, np.outer(rule.weights, direction))

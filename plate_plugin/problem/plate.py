@@ -16,9 +16,10 @@ from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.mesh.chains import aligned, chained
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.subdivision import Subdivision
-from plate_plugin.model.loads import Displacement, Force, Temperature
+from plate_plugin.model.loads import Displacement, Force
 from plate_plugin.model.model import ElementName, Model, labelled
 from plate_plugin.problem.catalogue import Needs, make_space
+from plate_plugin.problem.heat import Heat, changes_at, locate_heat
 from plate_plugin.problem.places import Finder, Found
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.sections.solid import Solid
@@ -34,7 +35,7 @@ class Plate:
     space: Space
     rib_pairs: tuple[Ints, ...]  # each rib's segments, as node pairs
     hinge_edges: tuple[Ints, ...]
-    temperatures: Floats | None  # (cell, top and bottom, load case)
+    heat: Heat | None
     warnings: tuple[Diagnostic, ...]
 
     @property
@@ -121,26 +122,32 @@ class Plate:
         """C and T in resultants = C strains - T, both to suit (cell, point, row, case)."""
         law, strains = self.laws[section], self.space.strains
         if not law.taper:
-            return law.matrix(strains), self.thermal(temperatures, cells, section)
+            thermal = self.thermal(temperatures, cells, section)
+            return law.matrix(strains), changes_at(thermal, at.points)
         points, thermal = self.positions(cells, at), self.thermal(None, cells, section)
         if temperatures is not None:
-            thermal = law.thermal_at(temperatures[cells, None].mT, strains, points[:, :, None]).mT
+            changes = changes_at(temperatures[cells], at.points)
+            thermal = law.thermal_at(changes.mT, strains, points[:, :, None]).mT
         return law.matrix_at(strains, points), thermal
 
+    @property
+    def temperatures(self) -> Floats | None:
+        """(cell, function, top and bottom, load case)"""
+        return None if self.heat is None else self.heat.changes
+
     def thermal(self, temperatures: Floats | None, cells: Ints, section: int) -> Floats:
-        """The thermal resultants (cell, 1, resultant, case) of cells of one section."""
+        """The thermal resultants (cell, function, resultant, case) of cells of one section."""
         if temperatures is None:
             return np.zeros((1, 1, 1, 1))
-        changes = temperatures[cells].swapaxes(1, 2)
-        return self.laws[section].thermal(changes, self.space.strains).swapaxes(1, 2)[:, None]
+        return self.laws[section].thermal(temperatures[cells].mT, self.space.strains).mT
 
 
 def discretise(model: Model, cells: Subdivision, element: ElementName, order: int = 0) -> Plate:
     mesh, finder = cells.mesh, Finder(cells.mesh)
     (laws, section_of_cell), of_sections = _sections(model, cells)
-    temperatures, of_temperatures = _temperatures(model, finder)
+    heat, of_heat = locate_heat(model, mesh, order)
     rib_pairs, of_ribs = _rib_pairs(model, finder)
-    has_membrane = _needs_membrane(model, laws, section_of_cell, temperatures)
+    has_membrane = _needs_membrane(model, laws, section_of_cell, heat)
     rib_nodes = np.concatenate([np.empty(0, dtype=int), *rib_pairs], axis=None)
     hinge_edges, of_hinges = _hinge_edges(model, finder)
     split = np.unique(np.concatenate([np.empty(0, dtype=int), *hinge_edges]))
@@ -149,8 +156,8 @@ def discretise(model: Model, cells: Subdivision, element: ElementName, order: in
     )
     for law in laws if has_membrane else ():
         law.require_membrane()
-    warnings = (*map(Remark, mesh.warnings), *of_sections, *of_temperatures, *of_ribs, *of_hinges)
-    return Plate(model, cells, element, laws, space, rib_pairs, hinge_edges, temperatures, warnings)
+    warnings = (*map(Remark, mesh.warnings), *of_sections, *of_heat, *of_ribs, *of_hinges)
+    return Plate(model, cells, element, laws, space, rib_pairs, hinge_edges, heat, warnings)
 
 
 def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw, ...], Ints]]:
@@ -189,20 +196,6 @@ def _sections(model: Model, cells: Subdivision) -> Found[tuple[tuple[SectionLaw,
     return Found((tuple(laws), (np.cumsum(is_used) - 1)[owner]), warnings)
 
 
-def _temperatures(model: Model, finder: Finder) -> Found[Floats | None]:
-    temperatures = None
-    warnings: tuple[Diagnostic, ...] = ()
-    for label, load in labelled("load", model.loads):
-        if isinstance(load, Temperature):
-            if temperatures is None:
-                temperatures = np.zeros((len(finder.mesh.cells), 2, len(model.cases)))
-            with blaming(label):
-                cells = finder.cells(load, label)
-            temperatures[cells.place, :, model.cases.index(load.case)] += load.top, load.bottom
-            warnings += cells.warnings
-    return Found(temperatures, warnings)
-
-
 def _rib_pairs(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
     found = []
     for label, rib in labelled("rib", model.ribs):
@@ -230,7 +223,7 @@ def _hinge_edges(model: Model, finder: Finder) -> Found[tuple[Ints, ...]]:
 
 
 def _needs_membrane(
-    model: Model, laws: tuple[SectionLaw, ...], section_of_cell: Ints, temperatures: Floats | None
+    model: Model, laws: tuple[SectionLaw, ...], section_of_cell: Ints, heat: Heat | None
 ) -> bool:
     """Whether anything stretches the reference surface."""
     if model.large_deflection or any(law.stiffness.B.any() for law in laws):
@@ -241,9 +234,9 @@ def _needs_membrane(
         radius = np.sqrt(beam.EIx / beam.EA)
         if abs(beam.centroid[1]) > 1e-9 * radius or abs(beam.EIxy) > 1e-9 * beam.EIx:
             return True
-    if temperatures is not None:
+    if heat is not None:
         for index, law in enumerate(laws):
-            own = temperatures[section_of_cell == index].swapaxes(1, 2)
+            own = heat.changes[section_of_cell == index].mT
             # A rib takes the temperature of the face that it is nearest to.
             if law.thermal(own, ["strain"]).any() or (model.ribs and own.any()):
                 return True

@@ -19,8 +19,10 @@ from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import transposed_sum
 from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.fem.quadrature import QuadratureRule, gauss
+from plate_plugin.fem.reference import TRIANGLE
 from plate_plugin.model.model import labelled
 from plate_plugin.polynomials import legendre
+from plate_plugin.problem.heat import changes_at
 from plate_plugin.problem.plate import Plate
 from plate_plugin.sections import Beam, Profile
 
@@ -108,9 +110,13 @@ class RibLine:
         return np.moveaxis(found, 2, 0) @ (legendre(points, len(points)) * weights[:, None])
 
     def thermal_axial_forces(self, temperatures: Floats | None) -> Floats:
-        """What one case's heat would pull with, were it a strain: (segment, 1)."""
-        thermal = self._thermal(temperatures)
-        return thermal[:, :, AXIAL, 0] if thermal.any() else np.zeros((1, 1))
+        """What one case's heat would pull with, were it a strain: (segment, mode, 1)."""
+        points, weights = self._rule(0)
+        if not (thermal := self._thermal(points, temperatures)).any():
+            return np.zeros((1, 1, 1))
+        axial = np.broadcast_to(thermal[:, :, AXIAL], (len(thermal), len(points), 1))
+        modes: Floats = legendre(points, self.segments.degree).T * weights @ axial
+        return modes
 
     @property
     def is_thin(self) -> bool:
@@ -139,7 +145,7 @@ class RibLine:
     def resultants_at(self, points: Floats, values: Floats, temperatures: Floats | None) -> Floats:
         """(segment, point, resultant, case)"""
         strains = self.segments.strains(points) @ self.dofs.gather(values)[:, None]
-        return self._law @ strains - self._thermal(temperatures)
+        return self._law @ strains - self._thermal(points, temperatures)
 
     @property
     def ratios_beside(self) -> Floats:
@@ -147,8 +153,8 @@ class RibLine:
         middles = self.plate.mesh.points[self.pairs].mean(axis=1).repeat(2, axis=0)
         return self.plate.ratios(self.cells_beside.ravel(), middles).reshape(-1, 2)
 
-    def _thermal(self, temperatures: Floats | None) -> Floats:
-        """A rib has one temperature: the plate's at its centroid, or at the face nearest to it."""
+    def _thermal(self, points: Floats, temperatures: Floats | None) -> Floats:
+        """A rib has the plate's temperature at its centroid, or at the face nearest to that."""
         plate = self.plate
         if temperatures is None:
             return np.zeros(1)
@@ -156,16 +162,19 @@ class RibLine:
         faces = np.array([law.section.faces or (-1.0, 1.0) for law in plate.laws])
         low, high = np.moveaxis(faces[plate.space.section_of_cell[cells]], -1, 0)
         depths = (high - low) * self.ratios_beside
-        upper = np.clip(0.5 + (self.beam.centroid[1] - (low + high) / 2) / depths, 0, 1)[..., None]
-        top, bottom = np.moveaxis(temperatures[cells], 2, 0)
-        change = np.mean(upper * top + (1 - upper) * bottom, axis=1)
+        upper = np.clip(0.5 + (self.beam.centroid[1] - (low + high) / 2) / depths, 0, 1)
+        ends = plate.mesh.cells[cells][:, :, None, :3] == self.pairs[:, None, :, None]
+        natural = np.column_stack([1 - points, points]) @ (ends @ TRIANGLE.corners)
+        along = changes_at(temperatures[cells.ravel()], natural.reshape(cells.size, -1, 2))
+        top, bottom = np.moveaxis(along.reshape(*cells.shape, *along.shape[1:]), 3, 0)
+        change = np.mean(bottom + upper[..., None, None] * (top - bottom), axis=1)
         if not change.any():
             return np.zeros(1)
         if self.beam.thermal_moments is None:
             raise InputError(f"{self.label} is heated or cooled; give its materials an alpha")
         axial, lateral, vertical = self.beam.thermal_moments
         per_degree = np.array([axial, vertical, lateral, 0, 0])
-        resultants: Floats = per_degree[:, None] * change[:, None, None]
+        resultants: Floats = per_degree[:, None] * change[:, :, None]
         return resultants
 
 

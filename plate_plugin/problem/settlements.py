@@ -107,15 +107,13 @@ def settlements(
 
 
 def _agree(first: Floats, second: Floats) -> Bools:
-    return np.abs(first - second) <= 1e-9 * np.abs(second).max()
+    return np.abs(first - second) <= 1e-9 * float(np.abs(second).max())
 
 
 def _edges(space: Space, groups: Sequence[Group], key: str) -> Ints:
     """Those along which a function moves the plate."""
     if any(group.dim == 2 for group in groups):
-        raise InputError(
-            f"{key} is a function, which moves lines and points, and no area"
-        )
+        raise InputError(f"{key} is a function, which moves lines and points, and no area")
     lines = [space.mesh.find_edges(group.members) for group in groups if group.dim == 1]
     if lines and key in ("rx", "ry") and not space.is_high_order:
         raise InputError(f'{key} is a function along a line, which needs element = "hp"')

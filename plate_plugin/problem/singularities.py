@@ -67,8 +67,8 @@ def suspect_points(problem: Problem, is_loaded: bool = True) -> tuple[SingularPo
     lines = [problem.held_edges(*ALL_CONDITIONS), (section[left] != section[right]) & (right >= 0)]
     on_edges = *(rib.edges for rib in problem.ribs), *problem.plate.hinge_edges
     lines += [np.isin(np.arange(len(left)), edges) for edges in on_edges]
-    if (heat := problem.plate.temperatures) is not None:
-        lines.append((heat[left] != heat[right]).any(axis=(1, 2)) & (right >= 0))
+    if (heat := problem.plate.heat) is not None:
+        lines.append((heat.levels[left] != heat.levels[right]).any(axis=(1, 2)) & (right >= 0))
     ends = [_ends_and_corners(problem, is_on) for is_on in lines]
     crossings = np.flatnonzero(np.bincount(mesh.edges[np.any(lines, axis=0)].ravel()) > 2)
     held = [g.members for groups in problem.held_groups for g in groups if g.dim == 0]
@@ -185,13 +185,13 @@ def _is_smooth(problem: Problem, turns: Floats, neighbours: tuple[Ints, Ints]) -
 def _heated_corners(problem: Problem, boundary: _Boundary) -> Iterator[SingularPoints]:
     """Heat curves a plate both ways, which a simple edge's corner or a cold neighbour forbids."""
     plate, mesh = problem.plate, problem.plate.mesh
-    if plate.temperatures is None:
+    if plate.heat is None:
         return
     arriving, angles, pairs = boundary
     left, right = mesh.edge_cells.T
     is_held = ~np.isin(pairs, (_FREE, _SLIDING)).any(axis=1)
     is_simple = is_held & (pairs == _SIMPLE).any(axis=1) & (np.abs(angles - 180) > 0.5)
-    for case, changes in zip(plate.model.cases, np.moveaxis(plate.temperatures, 2, 0), strict=True):
+    for case, changes in zip(plate.model.cases, np.moveaxis(plate.heat.levels, 2, 0), strict=True):
         top, bottom = changes[left[arriving]].T
         corners = mesh.edges[arriving[is_simple & (top != bottom)], 1]
         yield SingularPoints(mesh.points[corners], Cause.HEATED_CORNER, case=case)

@@ -109,11 +109,11 @@ class Stretched:
 
     @classmethod
     def of(cls, membrane: Membrane, values: Floats, initial: Floats, heat: Floats) -> "Stretched":
-        """`initial` is the slope of w₀, and `heat` the thermal force (cell, component)."""
+        """`initial` is the slope of w₀, and `heat` the thermal force, in the first functions."""
         change = membrane.slopes(values)
         strain = membrane.strain(change, change + 2 * initial)
         forces = membrane.linear_forces(values) + strain @ membrane.stiffness
-        forces[:, 0] -= heat
+        forces[:, : heat.shape[1]] -= heat
         return cls(membrane, change + initial, strain, forces)
 
     def add_forces(self, totals: Floats) -> None:
@@ -185,9 +185,9 @@ def membranes(problem: Problem) -> list[Membrane]:
 
 
 def thermal_forces(problem: Problem, temperatures: Floats | None) -> list[Floats]:
-    """For each of `membranes`: (cell, component)."""
+    """For each of `membranes`: (cell, function, component)."""
     plate, batches = problem.plate, problem.space.batches
-    of_cells = [plate.thermal(temperatures, b.cells, b.section)[:, 0, :3, 0] for b in batches]
+    of_cells = [plate.thermal(temperatures, b.cells, b.section)[:, :, :3, 0] for b in batches]
     return of_cells + [rib.thermal_axial_forces(temperatures) for rib in problem.ribs]
 
 

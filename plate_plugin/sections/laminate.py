@@ -13,7 +13,7 @@ from plate_plugin.sections.layers import Layer, moments
 from plate_plugin.sections.layup import Ply, plies_of, stacked
 from plate_plugin.sections.material import Material
 from plate_plugin.sections.state import State
-from plate_plugin.sections.transverse_shear import shear_flexibility, shear_stress_matrices
+from plate_plugin.sections.transverse_shear import shear_flexibility
 
 
 class Laminate(Layered, frozen=True, tag="laminate"):
@@ -52,9 +52,7 @@ class Laminate(Layered, frozen=True, tag="laminate"):
                 f"z = {outside + self.offset:g} is outside the laminate; "
                 f"give one from {low + self.offset:g} to {high + self.offset:g}"
             )
-        stresses = np.einsum(
-            "...ij,nj->n...i", shear_stress_matrices(self._layers(), own), self._shear_causes(state)
-        )
+        stresses = np.einsum("...ij,nj->n...i", *self._shear_law(state, own))
         return np.asarray(stresses @ vector_rotation(self.angle))
 
     def _layers(self) -> list[Layer]:

@@ -108,14 +108,15 @@ class SectionLaw:
         return scaled(self.ratios(points)[..., None], *parts, 2)[..., rows_of(fields)]
 
     def tapered_resultants(self, strains: Floats, changes: Floats, points: Floats) -> Floats:
-        """R = C(τ) ε - T(τ) and ∇R = C ∇ε + R′(τ) ∇τ, as (point, value and x and y, 11)."""
+        """R = C(τ) ε - T(τ) and ∇R = C ∇ε - ∇T + R′(τ) ∇τ, as (point, value and x and y, 11)."""
         assert self.taper
         ratios = self.ratios(points)[:, None]
         whole, own = strains @ self._whole, strains @ self._own
         heat, own_heat = self._thermal_parts(changes)
-        rates = whole[:, 0] + (3 * ratios**2 - 1) * own[:, 0] - heat - (2 * ratios - 1) * own_heat
+        rates = whole[:, 0] + (3 * ratios**2 - 1) * own[:, 0]
+        rates -= heat[:, 0] + (2 * ratios - 1) * own_heat[:, 0]
         resultants = scaled(ratios[:, None], whole, own, 3)
-        resultants[:, 0] -= scaled(ratios, heat, own_heat, 2)
+        resultants -= scaled(ratios[:, None], heat, own_heat, 2)
         resultants[:, 1:] += self.taper.slope[:, None] * rates[:, None]
         return resultants
 

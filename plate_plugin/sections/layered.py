@@ -224,19 +224,23 @@ class Layered(Section, frozen=True, kw_only=True):
     def _shear_in(self, state: State, layers: list[Layer], heights: int) -> Iterator[Floats]:
         """(t13, t23) (heights, n, 2) through each of these layers, in its material's axes."""
         z = np.array([np.linspace(layer.bottom, layer.top, heights) for layer in layers])
-        causes = self._shear_causes(state)
-        for layer, matrices in zip(layers, shear_stress_matrices(self._layers(), z), strict=True):
+        matrices_at, causes = self._shear_law(state, z)
+        for layer, matrices in zip(layers, matrices_at, strict=True):
             yield causes @ (vector_rotation(layer.angle) @ matrices).mT
 
-    def _shear_causes(self, state: State) -> Floats:
-        """What `shear_stress_matrices` act on (n, 14), in the section's axes."""
+    def _shear_law(self, state: State, z: Floats) -> tuple[Floats, Floats]:
+        """`shear_stress_matrices` at these heights and what they act on, in the section's axes."""
         R, T = vector_rotation(self.angle), strain_rotation(self.angle)
         causes = np.zeros((len(state.shear_force), 14))
         causes[:, :2] = state.shear_force @ R.T
         if state.gradients is not None:
             to_own = np.kron(R, np.kron([[1, self.offset], [0, 1]], T))
             causes[:, 2:] = state.gradients.reshape(-1, 12) @ to_own.T
-        return causes
+        slopes = state.temperature_gradient
+        if slopes is not None and slopes.any():
+            rises = temperature_line(R @ slopes, self._own_faces()).T
+            causes = np.insert(causes, [5, 8, 11, 14], rises.reshape(-1, 4), axis=1)
+        return shear_stress_matrices(self._layers(), z, heated=causes.shape[1] > 14), causes
 
     def _own_shear_stiffness(self) -> Floats | None:
         raise NotImplementedError

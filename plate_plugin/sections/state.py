@@ -50,6 +50,7 @@ class State:
     core_tilt: Floats
     # (n, x and y, 6): the derivatives of `strain` and `curvature`, where they are known.
     gradients: Floats | None = None
+    temperature_gradient: Floats | None = None  # (n, x and y, top and bottom)
 
 
 @dataclass(frozen=True)

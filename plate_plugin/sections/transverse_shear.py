@@ -35,17 +35,20 @@ def shear_shapes(layers: Sequence[Layer], z: Floats) -> Floats:
     return R.T @ shapes @ R
 
 
-def shear_stress_matrices(layers: Sequence[Layer], z: Floats) -> Floats:
+def shear_stress_matrices(layers: Sequence[Layer], z: Floats, heated: bool = False) -> Floats:
     """t(z) = -∫ div σ dz, as matrices (..., 2, 14) on Q and the x and y derivatives of (ε, κ).
 
+    If `heated`, ε ends with the temperature at z = 0 and κ with its rise per height: (..., 2, 18).
     The layers lie about z = 0. Approximate derivatives balance neither the free top face nor Q:
     the first error is spread evenly, and the second goes by `shear_shapes`.
     """
     Q = np.array([layer.plane_stress() for layer in layers])
+    if heated:
+        Q = np.dstack([Q, [-layer.restrained_stress() for layer in layers]])
     A, B, D = moments(layers, list(Q))
 
     def divergence(stiffness: Floats) -> Floats:
-        return stiffness[..., _TENSOR, :].reshape(*stiffness.shape[:-2], 2, 12)
+        return stiffness[..., _TENSOR, :].reshape(*stiffness.shape[:-2], 2, -1)
 
     share = (0.5 + z / (2 * layers[-1].top))[..., None, None]
     stress = divergence(share * np.hstack([A, B]) - _force_below(layers, Q, z))

@@ -85,9 +85,9 @@ class Potential:
         """Twice what the heat would store if the plate could not move."""
         plate, energy = self.problem.plate, 0.0
         for batch in self.problem.space.batches if self.temperatures is not None else ():
-            own = plate.thermal(self.temperatures, batch.cells, batch.section)[:, 0, :, 0]
+            own = plate.thermal(self.temperatures, batch.cells, batch.section)[..., 0]
             free = own @ np.linalg.pinv(plate.section_matrices[batch.section])
-            energy += plate.mesh.areas[batch.cells] @ np.sum(own * free, axis=1)
+            energy += plate.mesh.areas[batch.cells] @ np.sum(own * free, axis=(1, 2))
         return float(energy)
 
     @cached_property

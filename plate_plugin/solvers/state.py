@@ -62,5 +62,5 @@ class State:
 
     @property
     def temperatures(self) -> Floats | None:
-        """(cell, top and bottom, 1)"""
+        """(cell, function, top and bottom, 1)"""
         return None if self.loads.temperatures is None else self.loads.temperatures[..., None]

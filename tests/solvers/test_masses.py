@@ -11,8 +11,13 @@ AT, MASS, OWN = (2.0, 1.5), 5000.0, 2500 * T * 27
 
 
 def exact_frequency():
+    """The series' tail falls as the square of the number of terms."""
+    return (4 * series_frequency(200) - series_frequency(100)) / 3
+
+
+def series_frequency(terms):
     """The mass's inertia is a force, to which the bare plate's modes respond."""
-    m, n = np.pi * np.mgrid[1:200, 1:200] / np.array([6, 4.5])[:, None, None]
+    m, n = np.pi * np.mgrid[1 : terms + 1, 1 : terms + 1] / np.array([6, 4.5])[:, None, None]
     squares = RIGIDITY * (m * m + n * n) ** 2 / 2500 / T
     shares = 4 * MASS / OWN * (np.sin(m * AT[0]) * np.sin(n * AT[1])) ** 2
     root = brentq(lambda s: np.sum(shares * s / (squares - s)) - 1, 0, 0.999 * squares[0, 0])
