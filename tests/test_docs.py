@@ -1,5 +1,6 @@
 """The manual's snippets run, page by page, and its links lead somewhere."""
 
+import json
 import re
 import shlex
 import shutil
@@ -19,6 +20,7 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FILE_NAME = re.compile(r"(?:#|//) ([\w-]+\.(?:toml|geo))\n")
+PRINTED = re.compile(r"^\|[^|]*\| `([^`]+)` \| (-?[\d.]+) \|$", re.MULTILINE)
 MATERIALS = {"concrete": {"E": 30e9, "nu": 0.2, "density": 2500}}
 
 
@@ -26,8 +28,12 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-def run_commands(script, capsys):
-    """Run the `plate` commands. The examples' scripts and gmsh's window have tests of their own."""
+def run_commands(script, capsys, flags=()):
+    """Run the `plate` commands, and give the last one's output.
+
+    The examples' scripts and gmsh's window have tests of their own.
+    """
+    output = ""
     for line in script.replace("\\\n", " ").splitlines():
         for command in line.split("&&"):
             program, *arguments = shlex.split(command, comments=True) or [""]
@@ -35,10 +41,22 @@ def run_commands(script, capsys):
                 continue
             if arguments[0] == "view" and "--png" not in arguments:
                 arguments.append("--png")
-            status, said = main(arguments), capsys.readouterr().err
+            status = main([*arguments, *flags])
+            output, said = capsys.readouterr()
             if "OpenGL" in said:
                 pytest.skip(said)
             assert status == 0, f"{command}: {said}"
+    return output
+
+
+def check_printed(script, values, capsys):
+    """The values that a page prints after a command are those of its JSON, within the default 1 %."""
+    output = json.loads(run_commands(script, capsys, ["--json"]))
+    for path, printed in values:
+        found = output
+        for step in path.split("."):
+            found = found[int(step) if isinstance(found, list) else step]
+        assert found == pytest.approx(float(printed), rel=0.01), path
 
 
 @every_page
@@ -47,7 +65,8 @@ def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
     for folder in "examples", "meshes":
         shutil.copytree(ROOT / folder, folder)
     namespace = {"__name__": "snippet"}
-    for language, code in BLOCK.findall(text_of(page)):
+    parts = BLOCK.split(text_of(page))
+    for language, code, after in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
         assert language in ("python", "toml", "sh", "c", "text"), code
         if named := FILE_NAME.match(code):
             Path(named[1]).write_text(code, encoding="utf-8")
@@ -56,6 +75,9 @@ def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
         elif language == "toml":
             document = tomllib.loads(code)
             to_model(document | {"materials": MATERIALS | document.get("materials", {})}, tmp_path)
+        elif language == "sh" and "| In the JSON | Result |" in after:
+            assert len(values := PRINTED.findall(after)) == after.count("| `")
+            check_printed(code, values, capsys)
         elif language == "sh":
             run_commands(code, capsys)
 

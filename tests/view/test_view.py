@@ -162,6 +162,13 @@ def test_ply_numbers_are_never_blended(tmp_path):
         assert set(contours_of(surface, "tsai_wu_ply").by_triangle) == {1, 3}
 
 
+def test_the_scale_leaves_out_a_singular_peak_on_a_graded_mesh():
+    supports = [pp.Simple(on="left"), pp.Simple(line=[(0, 0), (3, 0)])]
+    case = pp.solve(slab(mesh=pp.Rectangle(6, 4.5), supports=supports, tol=0.1)).case()
+    extreme, levels = case.extremes["Mx"], contours_of(surface_of(case), "Mx").levels
+    assert levels[-2] < extreme.max_regular < extreme.max / 5
+
+
 def test_round_off_is_not_drawn():
     edges = [pp.Simple(on=["left", "right"]), pp.Symmetry(on=["top", "bottom"])]
     contours = contours_of(surface_of(pp.solve(slab(supports=edges)).case()), "Mxy")

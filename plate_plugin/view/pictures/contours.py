@@ -80,6 +80,9 @@ class Contours:
         if self._field in DISCRETE_FIELDS:
             return np.arange(low.value - 0.5, high.value + 1)
         inner = np.nanquantile(self.values, [_SINGULAR_SHARE, 1 - _SINGULAR_SHARE])
+        if known := self.surface.notes.extremes.get(self._field):
+            # A graded mesh has more than that share of its points at the singular ones.
+            inner = inner.clip(known.regular("min")[0], known.regular("max")[0])
         least = inner[0] if low.is_singular else low.value
         most = inner[1] if high.is_singular else high.value
         size = max(abs(least), abs(most))
