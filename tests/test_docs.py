@@ -50,7 +50,7 @@ def run_commands(script, capsys, flags=()):
 
 
 def check_printed(script, values, capsys):
-    """The values that a page prints after a command are those of its JSON, within the default 1 %."""
+    """What a page prints after a command is in its JSON, within the default 1 %."""
     output = json.loads(run_commands(script, capsys, ["--json"]))
     for path, printed in values:
         found = output
@@ -76,7 +76,8 @@ def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
             document = tomllib.loads(code)
             to_model(document | {"materials": MATERIALS | document.get("materials", {})}, tmp_path)
         elif language == "sh" and "| In the JSON | Result |" in after:
-            assert len(values := PRINTED.findall(after)) == after.count("| `")
+            values = PRINTED.findall(after)
+            assert len(values) == after.count("| `")
             check_printed(code, values, capsys)
         elif language == "sh":
             run_commands(code, capsys)

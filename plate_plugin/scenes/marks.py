@@ -8,16 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.mesh.curves import MODES
 from plate_plugin.mesh.locate import locate
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.model.loads import Force, LineLoad, Load, Pressure, SelfWeight
 from plate_plugin.model.model import Model
 from plate_plugin.model.places import Placed
+from plate_plugin.polynomials import lobatto
 from plate_plugin.problem.line_loads import loaded_line
 from plate_plugin.problem.problem import Problem
 from plate_plugin.spec import tag_of
 
-_PRESSURE_ARROWS = 36
+_PRESSURE_ARROWS, _CURVE_PIECES = 36, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,7 @@ class Marker:
 
     @cached_property
     def ribs(self) -> list[Mark]:
-        return [Mark("rib", self.mesh.points[rib.pairs]) for rib in self.problem.ribs]
+        return [Mark("rib", _along(self.mesh, rib.pairs)) for rib in self.problem.ribs]
 
     @cached_property
     def structure(self) -> list[Mark]:
@@ -70,11 +72,11 @@ class Marker:
         problem, mesh = self.problem, self.mesh
         marks = [*self.supports, *self.ribs]
         if len(hinges := problem.space.hinge_edges):
-            marks.append(Mark("hinge", mesh.points[mesh.edges[hinges]]))
+            marks.append(Mark("hinge", _along(mesh, mesh.edges[hinges])))
         if len(problem.plate.laws) > 1:
             left, right = problem.space.section_of_cell[mesh.edge_cells].T
             borders = mesh.edges[(left != right) & (mesh.edge_cells[:, 1] >= 0)]
-            marks += [Mark("section", mesh.points[borders])] if len(borders) else []
+            marks += [Mark("section", _along(mesh, borders))] if len(borders) else []
         return _merged(iter(marks))
 
     def loads(self, acting: Mapping[str, float]) -> list[Mark]:
@@ -102,13 +104,13 @@ class Marker:
         if item.line is not None and not groups:
             return np.stack([item.line[:-1], item.line[1:]], axis=1)
         if item.line is None and item.on is None:
-            return mesh.points[mesh.edges[mesh.boundary_edges]]
+            return _along(mesh, mesh.edges[mesh.boundary_edges])
         pairs = [
             _outline(mesh, group.members) if group.dim == 2 else group.members.repeat(2 - group.dim)
             for group in groups
         ]
         ends: Ints = np.concatenate([nodes.ravel() for nodes in pairs])
-        return mesh.points[ends.reshape(-1, 2)]
+        return _along(mesh, ends.reshape(-1, 2))
 
     @cached_property
     def _by_case(self) -> dict[str, list[Mark]]:
@@ -186,6 +188,16 @@ class Marker:
         if load.on is None:
             return np.ones(len(cells), dtype=bool)
         return np.isin(cells, np.concatenate([g.members for g in groups]))
+
+
+def _along(mesh: PlateMesh, pairs: Ints) -> Floats:
+    """The segments between pairs of nodes, with a curved edge in several pieces."""
+    ends, bulges = mesh.points[pairs], mesh.bulges_along(pairs)
+    is_curved = bulges.any(axis=(1, 2))
+    t = np.linspace(0, 1, _CURVE_PIECES + 1)
+    points = np.column_stack([1 - t, t]) @ ends[is_curved] + lobatto(t, MODES) @ bulges[is_curved]
+    pieces = np.stack([points[:, :-1], points[:, 1:]], axis=2).reshape(-1, 2, 2)
+    return np.concatenate([ends[~is_curved], pieces])
 
 
 def _outline(mesh: PlateMesh, cells: Ints) -> Ints:

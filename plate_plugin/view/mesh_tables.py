@@ -159,7 +159,8 @@ def _summary(report: dict[str, Any]) -> Iterator[tuple[str, str]]:
     aspect = quality["max_aspect"] or np.inf
     yield "aspect", f"up to {aspect:.3g}, at {position(quality['max_aspect_at'])}"
     if report["element"]:
-        yield "element", "bfs (dkm under Mindlin theory)" if are_square else report["element"]
+        low = "bfs (dkm under Mindlin theory)" if are_square else report["element"]
+        yield "element", f"hp, or at low order {low}"
 
 
 def _counted(counts: dict[str, int]) -> str:

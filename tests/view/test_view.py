@@ -106,6 +106,13 @@ def test_marks_show_the_supports_and_the_factored_loads(series):
     assert marks["pressure"].vectors[:, 2] == pytest.approx(expected)
 
 
+def test_a_support_on_a_circle_is_drawn_round(tmp_path):
+    (tmp_path / "a.geo").write_text('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1};\n')
+    model = slab(mesh=pp.MeshFile(tmp_path / "a.geo", size=0.5), order=2)
+    rim = surface_of(pp.solve(model).case()).notes.marks[0].segments
+    assert np.hypot(*rim.mean(axis=1).T) == pytest.approx(1, abs=2e-3)
+
+
 def test_the_plate_is_deformed_by_the_stated_factor():
     result = pp.solve(slab())
     contours = contours_of(surface_of(result.case()), "w")
