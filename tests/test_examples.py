@@ -103,12 +103,21 @@ def test_the_soil_carries_the_raft_and_never_pulls(run):
 
 
 def test_the_skew_deck_shares_its_weight_equally_and_twists(run):
-    dead = run("skew-bridge.toml")["cases"]["dead"]
+    found = run("skew-bridge.toml")
+    dead, total = found["cases"]["dead"], found["envelope"]["reactions"]["total"]["fz"]
+    assert total["max"] - total["min"] == approx(1.35 * 600e3)
     pressure = 9.81 * 2500 * 0.65 + 2.5e3
     assert dead["reactions"]["west"]["fz"] == approx(pressure * 12 * 8 / 2, rel=1e-3)
     # Square to the abutments, the deck is statically determinate.
     span, width = 12 * 8 / np.hypot(8, 4.619), np.hypot(8, 4.619)
     assert abs(dead["cuts"]["midspan"]["M"]) == approx(pressure * width * span**2 / 8, rel=5e-3)
+
+
+def test_the_flat_slab_loads_a_column_most_by_the_four_bays_round_it(run):
+    envelope = run("flat-slab.toml", warnings=1)["envelope"]
+    total, area = envelope["reactions"]["total"]["fz"], 21.5 * 13
+    assert [total["min"], total["max"]] == approx([1.35 * 8.5 * area, (1.35 * 8.5 + 6) * area])
+    assert envelope["columns"]["C2"]["fz"]["max_arrangement"] == {"live": [2, 3, 5, 6]}
 
 
 def test_the_sandwich_slab_sags_a_little_less_than_under_a_point_force(run):

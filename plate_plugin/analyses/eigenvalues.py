@@ -13,6 +13,7 @@ from plate_plugin.analyses.grading import first_mesh
 from plate_plugin.arrays import Floats
 from plate_plugin.conversion import convert
 from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_arrangements import AsDrawn
 from plate_plugin.diagnostics.of_nonlinear import TakenAsLinear
 from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.dimensions import ForcePerLength
@@ -119,7 +120,7 @@ def buckling(
 
 
 def _unloaded(model: Model) -> Model:
-    return model.replace(loads=(), combinations={})
+    return model.replace(loads=(), combinations={}, arrangements={})
 
 
 def _scaled_case(model: Model, case: str | None, preload: str | None) -> str:
@@ -179,6 +180,7 @@ class EigenAnalysis(Generic[Found]):
         found, checks = self.solve(chosen.problem(self.model))
         remarks: tuple[Diagnostic, ...]
         remarks = (*chosen.remarks, *[TakenAsLinear()] * bool(self.model.nonlinearity))
+        remarks += tuple(map(AsDrawn, self.shaping.arrangements))
         found = replace(found, diagnostics=(*remarks, *found.diagnostics, *checks))
         if not chosen.order:
             return found

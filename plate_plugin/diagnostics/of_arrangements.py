@@ -36,10 +36,10 @@ class UnfollowedLoads(Diagnostic):
 
     def __str__(self) -> str:
         return (
-            "The mesh cannot follow every position of a moving load, so the shear forces and the "
-            f"small moments under it stay rough: the envelope's {', '.join(self.names[:4])} may be "
-            f"off by up to {100 * self.share:,.3g} % of the largest of their kind. For these use "
-            "a cut, or solve the governing position as a case of its own."
+            "The mesh cannot follow every position of a moving load, so the shear forces under it "
+            f"stay rough: the envelope's {', '.join(self.names[:4])} may be off by up to "
+            f"{100 * self.share:,.3g} % of the largest. For these use a cut, or solve the "
+            "governing position as a case of its own."
         )
 
 

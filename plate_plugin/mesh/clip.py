@@ -1,5 +1,6 @@
 """Lines and polygons cut into the parts that lie in each cell."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -153,8 +154,13 @@ def clip_polygon(mesh: PlateMesh, polygon: Floats) -> Cover:
     return Cover(whole, cut[owners], triangles)
 
 
-def clip_copies(mesh: PlateMesh, polygon: Floats, shifts: Floats) -> tuple[Ints, Ints, Floats]:
-    """Triangles that tile the shifted copies of a polygon on the plate: copy, cell and corners."""
+def clip_copies(
+    mesh: PlateMesh, polygon: Floats, shifts: Floats, borders: Sequence[Any] = ()
+) -> tuple[Ints, Ints, Floats]:
+    """Triangles that tile the shifted copies of a polygon on the plate: copy, cell and corners.
+
+    None of them crosses the outline of one of the shapes in `borders`.
+    """
     import shapely
 
     _simple(polygon)
@@ -162,9 +168,17 @@ def clip_copies(mesh: PlateMesh, polygon: Floats, shifts: Floats) -> tuple[Ints,
     copies, cells = (
         np.asarray(shapely.polygons(own)) for own in (polygon + shifts[:, None], fine.corners)
     )
+    numbers = np.arange(len(copies))
+    for shape in borders:
+        met = np.flatnonzero(shapely.intersects(copies, shape))
+        inside, copies[met] = (
+            shapely.intersection(copies[met], shape),
+            shapely.difference(copies[met], shape),
+        )
+        copies, numbers = np.append(copies, inside), np.append(numbers, numbers[met])
     copy, cell = shapely.STRtree(cells).query(copies, "intersects")
     owners, triangles = _tiles(shapely.intersection(copies[copy], cells[cell]))
-    return copy[owners], parents[cell[owners]], triangles
+    return numbers[copy[owners]], parents[cell[owners]], triangles
 
 
 def _tiles(overlaps: Any) -> tuple[Ints, Floats]:

@@ -135,11 +135,10 @@ class Model(Spec, frozen=True, kw_only=True):
                 f"with {self.nonlinearity} they do not add; write each position that matters as a "
                 "case"
             )
-        if (self.arrangements or self.large_deflection) and self._is_tapered:
-            what = "large_deflection" if self.large_deflection else "a pattern or a path"
+        if self.large_deflection and self._is_tapered:
             raise InputError(
-                f"a tapered section cannot be used with {what}; give the taper as steps of "
-                "thickness, each a section with a polygon"
+                "a tapered section cannot be used with large_deflection; give the taper as steps "
+                "of thickness, each a section with a polygon"
             )
         in_cases(self.combinations, self.cases)  # refuses unknown names and circles
         if self.element not in ("auto", "hp") and (feature := self.high_order_feature):

@@ -1,17 +1,11 @@
 """The values of an envelope of arrangements whose errors exceed a tolerance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints
-from plate_plugin.diagnostics.diagnostic import Diagnostic
-from plate_plugin.diagnostics.of_arrangements import (
-    MovingPointLoad,
-    UnboundedFields,
-    UnfollowedLoads,
-)
 from plate_plugin.errors import as_point
 from plate_plugin.model.model import TOTAL
 from plate_plugin.post.arranged import Arranged
@@ -24,7 +18,7 @@ from plate_plugin.spec import Point
 
 class Misses(NamedTuple):
     curable: list[Miss]
-    # Under a moving load, where smaller cells mend them too slowly or not at all.
+    # Shear forces under a moving load, which smaller cells mend too slowly or not at all.
     unfollowed: list[Miss]
 
 
@@ -37,18 +31,6 @@ def arranged_misses(case: Arranged, tol: float) -> Misses:
         for miss, is_unfollowed in *_of_fields(case, scales, tol), *_of_totals(case, least, tol):
             found[is_unfollowed].append(miss)
     return found
-
-
-def check_arranged(cases: Sequence[Arranged], misses: Sequence[Misses]) -> Iterator[Diagnostic]:
-    """What the envelope of these cases cannot do."""
-    for case in cases:
-        stack = case.parts.stack
-        yield from stack.parts.warnings
-        yield from (MovingPointLoad(str(track.case)) for track in case.tracks)
-        if stack.left_out:
-            yield UnboundedFields(tuple(stack.left_out))
-    if rough := sorted((m for own in misses for m in own.unfollowed), key=lambda m: -m.share):
-        yield UnfollowedLoads(tuple(dict.fromkeys(miss.name for miss in rough)), rough[0].share)
 
 
 def _of_fields(case: Arranged, scales: dict[str, float], tol: float) -> Iterator[tuple[Miss, bool]]:
@@ -67,7 +49,9 @@ def _of_fields(case: Arranged, scales: dict[str, float], tol: float) -> Iterator
         local, drift = survey.local[index, cells], survey.drift[index, cells]
         blamed, is_local = cells[local > drift / 2], bool(drift.max(initial=0) < worst / 2)
         share = tol * np.max(errors / allowed) if is_curable else worst / largest[field]
-        yield Miss(f"{side} {name}", case.name, share, at, blamed, is_local, True), not is_curable
+        if share > tol:
+            miss = Miss(f"{side} {name}", case.name, float(share), at, blamed, is_local, True)
+            yield miss, not is_curable
 
 
 def _readings(case: Arranged) -> Iterator[tuple[str, str, str, float, Point, Ints, Floats]]:

@@ -77,12 +77,10 @@ def _von_mises(*stresses: Range) -> Range:
     return _monotone(stress, *(own.magnitude() for own in stresses))
 
 
-def _wood_armer(
-    sign: int, plus: Range, minus: Range, along: Range, across: Range, t: Range
-) -> Range:
+def _wood_armer(sign: int, along: Range, across: Range, t: Range, *sums: Range) -> Range:
     """m = along + r |twist|, where r = min(1, |twist| / -across) rises with twist and across.
 
-    With r at its greatest, m ≤ (1 - r) along + r (along ± twist), whose terms are linear.
+    With r at its greatest, m ≤ (1 - r) along + r (along ± twist). `sums` are the last two.
     """
     twist = t.magnitude()
     along, across = (own if sign > 0 else own.negated() for own in (along, across))
@@ -93,6 +91,7 @@ def _wood_armer(
     low = np.maximum(along.low + twist.low * relief(twist.low, across.low), 0)
     if t.is_single:
         return single(low)
+    plus, minus = sums
     most = np.maximum(plus.high, minus.high) if sign > 0 else -np.minimum(plus.low, minus.low)
     high = along.high + relief(twist.high, across.high) * (most - along.high)
     return Range(low, np.maximum(high, 0))
@@ -101,6 +100,7 @@ def _wood_armer(
 class Bounded(NamedTuple):
     rows: tuple[str, ...]
     range: Callable[..., Range]  # from those of the rows
+    sums: tuple[str, ...] = ()  # further rows, which tighten a bound and are idle for a value
 
 
 _MOMENTS = "Mx", "My", "Mxy"
@@ -115,7 +115,7 @@ BOUNDED = {
     "von_mises": Bounded(_STRESSES, _von_mises),
     **{
         f"M{a}_{face}": Bounded(
-            (f"<{a}+t>", f"<{a}-t>", f"<{a}>", f"<{b}>", "<t>"), partial(_wood_armer, sign)
+            (f"<{a}>", f"<{b}>", "<t>"), partial(_wood_armer, sign), (f"<{a}+t>", f"<{a}-t>")
         )
         for face, sign in (("top", 1), ("bottom", -1))
         for a, b in ("xy", "yx")

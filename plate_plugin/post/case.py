@@ -236,6 +236,11 @@ class CaseResult(Displayed):
         return {TOTAL: total_of(found.values())} | found
 
     @property
+    def walls(self) -> dict[str, Diagram]:
+        """The force per length along each support that lies on lines."""
+        return {name: own.along for name, own in self.reactions.items() if own.along}
+
+    @property
     def balance(self) -> float:
         """What is left of loads plus reactions, as a fraction of their size: round-off."""
         return self._response.state.balance

@@ -36,7 +36,7 @@ from plate_plugin.post.response import Response
 from plate_plugin.sections import Solid, Voided
 from plate_plugin.sections.law import SectionLaw, mean_rigidity
 
-_LARGE_DEFLECTION = 0.2  # of the thickness
+LARGE_DEFLECTION = 0.2  # of the thickness
 _MISSING_SHEAR = 0.05  # of the energy
 _LARGE_ESTIMATE = 0.2  # of the energy norm; smoothed moments may then be off by several per cent
 _LEFT_OUT = 0.1  # of the largest design moment
@@ -51,8 +51,8 @@ def check_theory(cases: Sequence[tuple[CaseResult, Response]]) -> Iterator[Diagn
         value, name = max((measure(case, response), case.name) for case, response in cases)
         return value, name if len(cases) > 1 else None
 
-    ratio, case = worst(_deflection_over_thickness)
-    if ratio > _LARGE_DEFLECTION and not cases[0][0].model.large_deflection:
+    ratio, case = worst(lambda _, own: deflection_over_thickness(own, own.nodal["w"]))
+    if ratio > LARGE_DEFLECTION and not cases[0][0].model.large_deflection:
         yield LargeDeflection(ratio, case)
     share, case = worst(partial(_shear_share, of_cores=False))
     if share > _MISSING_SHEAR:
@@ -116,12 +116,12 @@ def _sections(response: Response) -> Ints:
     return response.problem.space.section_of_cell[response.sheet.cell_of_vertex]
 
 
-def _deflection_over_thickness(case: CaseResult, response: Response) -> float:
+def deflection_over_thickness(response: Response, w: Floats) -> float:
     plate, sheet = response.problem.plate, response.sheet
     faces = [law.section.faces or (-np.inf, np.inf) for law in plate.laws]
     depths = np.diff(faces)[_sections(response), 0]
     depths *= plate.ratios(sheet.cell_of_vertex, sheet.points)
-    return float(np.max(np.abs(response.nodal["w"]) / depths))
+    return float(np.max(np.abs(w) / depths))
 
 
 def _shear_share(case: CaseResult, response: Response, *, of_cores: bool) -> float:
@@ -175,9 +175,13 @@ def _uplift_share(case: CaseResult, response: Response) -> float:
     # A live load alone may well lift the plate; what counts is the combination.
     if "contact_pressure" not in response.nodal or (combinations and case.name not in combinations):
         return 0.0
-    pressure, areas = response.nodal["contact_pressure"], response.sheet.areas
-    pulls = pressure < -0.01 * np.nanmax(np.abs(pressure))
-    return float(areas[pulls].sum() / areas[~np.isnan(pressure)].sum())
+    return uplift_share(response, *[response.nodal["contact_pressure"]] * 2)
+
+
+def uplift_share(response: Response, least: Floats, most: Floats) -> float:
+    """Of the foundation's area, from the range of its pressure at the vertices."""
+    pulls, areas = least < -0.01 * np.nanmax(np.abs([least, most])), response.sheet.areas
+    return float(areas[pulls].sum() / areas[~np.isnan(least)].sum())
 
 
 def _has_unresolved_layers(cases: Sequence[CaseResult]) -> bool:

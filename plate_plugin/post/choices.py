@@ -115,7 +115,7 @@ class Choices:
             if name not in bounded:
                 return of_row(name, sign)
             needed, ends = BOUNDED[name].rows, bounded[name][1]
-            tried = needed[:1] if self.is_exact else needed
+            tried = needed[:1] if self.is_exact else (*BOUNDED[name].sums, *needed)
             acts = np.array([of_row(row, own) for row in tried for own in (sign, -sign)])
             if self.listed:
                 acts[..., self.listed.parts] = _first_highest(sign * ends[sign > 0], 0.0)
@@ -153,7 +153,8 @@ class Choices:
             return single(low) if self.is_exact else Range(low, rest.high[:, row, None] + moving)
 
         for name in filter(BOUNDED.__contains__, names):
-            ends = BOUNDED[name].range(*map(of_row, BOUNDED[name].rows))
+            needed, bound, sums = BOUNDED[name]
+            ends = bound(*map(of_row, needed if self.is_exact else needed + sums))
             yield name, (Range(ends.low.min(axis=1), ends.high.max(axis=1)), ends)
 
 

@@ -14,6 +14,7 @@ from plate_plugin.mesh.locate import locate
 from plate_plugin.model.supports import Column
 from plate_plugin.post.cuts import component
 from plate_plugin.post.response import Response
+from plate_plugin.problem.bearings import punching_perimeter
 from plate_plugin.problem.places import Finder, Quadrature
 from plate_plugin.problem.problem import Problem
 
@@ -145,7 +146,7 @@ class ColumnHeads:
             if head.column.perimeter is not None:
                 import shapely
 
-                shape = shapely.Polygon(head.corners).buffer(head.column.perimeter, quad_segs=16)
+                shape = punching_perimeter(head.corners, head.column.perimeter)
                 cover = clip_polygon(mesh, shapely.get_coordinates(shape)[:-1])
                 found[index] = shape, Finder(mesh).area_rule(cover, degree, with_whole=True)
         return found

@@ -9,9 +9,12 @@ import numpy as np
 from plate_plugin.arrays import Floats
 from plate_plugin.elements.hp_space import HpSpace
 from plate_plugin.fem.triangle_basis import lattice
+from plate_plugin.model.model import TOTAL
 from plate_plugin.post.case import CaseResult, Gauges
 from plate_plugin.post.choices import Choices
 from plate_plugin.post.direct import DirectFields, Spots, spots
+from plate_plugin.post.lines import Diagram
+from plate_plugin.post.reactions import Reaction, total_of
 from plate_plugin.post.response import Response
 from plate_plugin.post.stack import Stack
 from plate_plugin.post.totals import Key, totals
@@ -36,7 +39,7 @@ class PartResults:
     @cached_property
     def cases(self) -> list[CaseResult]:
         """Only their totals are ever asked for."""
-        return [CaseResult(response, self.gauges) for response in self.stack.responses]
+        return [_Totals(response, self.gauges) for response in self.stack.responses]
 
     def choices(self, name: str) -> Choices:
         return Choices.of(self.stack.evaluator.problem.model, name, self.stack.parts.of_case)
@@ -79,6 +82,19 @@ class PartResults:
                 weights[term.parts] *= random.choice([-1, 1], len(weights[term.parts]))
         dofs = self.stack.parts.dofs @ weights[:, None]
         return _Typical(evaluator, replace(evaluator.states[choices.name], dofs=dofs))
+
+
+class _Totals(CaseResult):
+    """Spares the reactions their nodal forces and diagrams, which take most of their time."""
+
+    @cached_property
+    def reactions(self) -> dict[str, Reaction]:
+        return {TOTAL: total_of(self._response.reactions.values())} | self._response.reactions
+
+    @property
+    def walls(self) -> dict[str, Diagram]:
+        whole = self._response.evaluator.supports.reactions(self._response.state)
+        return {name: own.along for name, own in whole.items() if own.along}
 
 
 class _Typical(Response):

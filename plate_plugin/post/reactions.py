@@ -150,7 +150,7 @@ class Supports:
             about_centres, np.cumsum([len(own.footprints.centres) for own in placed])[:-1]
         )
 
-    def reactions(self, state: State) -> dict[str, Reaction]:
+    def reactions(self, state: State, *, with_diagrams: bool = True) -> dict[str, Reaction]:
         problem = self._problem
         forces = self.row_forces(state)
         totals = np.zeros((len(self.extents) + 1, 6))
@@ -170,11 +170,13 @@ class Supports:
                 nodals[name][np.searchsorted(self.extents[name].nodes, node), 2:] += gain
         found = {}
         for index, (extent, nodal) in enumerate(zip(self.extents, nodals, strict=True)):
-            along = self._along(index, state, nodal)
+            along = self._along(index, state, nodal) if with_diagrams else None
             found[extent.name] = self._reaction(extent, totals[index], nodal, along)
         by_name: dict[str, list[tuple[Placement, Floats]]] = {}
         for pair in zip(problem.bearings.placements, self.on_footprints(state), strict=True):
-            by_name.setdefault(problem.model.support_names[pair[0].owner], []).append(pair)
+            by_name.setdefault(self.extents[self._name_of_owner[pair[0].owner]].name, []).append(
+                pair
+            )
         return found | {name: _with_footprints(found[name], own) for name, own in by_name.items()}
 
     def _nodal_shares(self, rows: sparse.csr_array) -> sparse.csr_array:

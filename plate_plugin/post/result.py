@@ -12,7 +12,8 @@ from plate_plugin.diagnostics.diagnostic import Diagnostic, Remark, sentences
 from plate_plugin.diagnostics.of_results import Stop
 from plate_plugin.hooks import Displayed
 from plate_plugin.post.arranged import Arranged
-from plate_plugin.post.arranged_misses import Misses, arranged_misses, check_arranged
+from plate_plugin.post.arranged_checks import check_arranged, check_arranged_theory
+from plate_plugin.post.arranged_misses import Misses, arranged_misses
 from plate_plugin.post.case import CaseResult, find_gauges
 from plate_plugin.post.checks import check_places, check_theory
 from plate_plugin.post.envelope import Envelope
@@ -134,14 +135,18 @@ class Result(Displayed):
 
     @cached_property
     def _findings(self) -> tuple[Diagnostic, ...]:
+        arranged = list(self.envelope().arranged.values())
+        as_drawn = check_theory(list(zip(self.cases.values(), self._responses, strict=True)))
+        of_theory = {type(own): own for own in check_arranged_theory(arranged)}
         return (
             *self.problem.warnings(is_loaded=True),
             *map(Remark, self.model.warnings()),
-            *check_theory(list(zip(self.cases.values(), self._responses, strict=True))),
+            *(own for own in as_drawn if type(own) not in of_theory),
+            *of_theory.values(),
             *buckling_warnings(self._responses),
             *check_nonlinear(list(self.cases.values())),
             *check_places(list(self.cases.values())),
-            *check_arranged(list(self.envelope().arranged.values()), self._arranged_misses),
+            *check_arranged(arranged, self._arranged_misses),
         )
 
     @property

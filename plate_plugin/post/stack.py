@@ -21,6 +21,7 @@ from plate_plugin.post.bounding import BOUNDED, ingredients
 from plate_plugin.post.direct import Spots, spots, spots_at
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.fields import Deformation
+from plate_plugin.post.reactions import Reaction
 from plate_plugin.post.response import Response
 from plate_plugin.sections import DISCRETE_FIELDS
 from plate_plugin.solvers.state import State
@@ -85,11 +86,19 @@ class Stack:
     @one_thread
     def at_spots(self, where: Spots, reduce: Reduction) -> NDArray[Any]:
         """(..., cell, point)"""
-        count, law = where.positions.shape[1], self._law_of_cells
-        found = [
-            reduce(law.applied(where.cells[rows], deformations))
-            for rows, deformations in self._deformations(where)
-        ]
+        count, found = where.positions.shape[1], []
+        is_tapered = any(law.taper for law in self.evaluator.problem.plate.laws)
+        for rows, deformations in self._deformations(where):
+            if is_tapered:
+                cells, points = (
+                    where.cells[rows].repeat(count),
+                    where.positions[rows].reshape(-1, 2),
+                )
+                law = self._law(cells, points, self._areas[cells])
+                values = law.applied(np.s_[:], deformations.reshape(len(cells), 1, self._size, -1))
+            else:
+                values = self._law_of_cells.applied(where.cells[rows], deformations)
+            found.append(reduce(values))
         joined = np.concatenate(found, axis=-1)
         return joined.reshape(*joined.shape[:-1], -1, count)
 
@@ -100,7 +109,11 @@ class Stack:
         for run in np.split(order, range(step, len(order), step)):
             deformations, areas = self._at_points(cells[run], points[run])
             found.append(
-                reduce(self._law(cells[run], areas).applied(np.s_[:], deformations[:, None]))
+                reduce(
+                    self._law(cells[run], points[run], areas).applied(
+                        np.s_[:], deformations[:, None]
+                    )
+                )
             )
         return np.concatenate(found, axis=-1)[..., np.argsort(order)]
 
@@ -114,7 +127,7 @@ class Stack:
             components = np.ascontiguousarray(np.moveaxis(components, 2, 0))
         if place + 1 < len(components):
             self._shared[key] = first, components, areas
-        return self._unpacked(components[place], areas)
+        return self._unpacked(components[place], points, areas)
 
     def _at_points(
         self, cells: Ints, points: Floats, parts: slice = np.s_[:]
@@ -178,11 +191,11 @@ class Stack:
 
     @cached_property
     def _law_of_cells(self) -> _Law:
-        return self._law(np.arange(len(self._areas)), self._areas)
+        return self._law(np.arange(len(self._areas)), self._space.mesh.centres, self._areas)
 
-    def _law(self, cells: Ints, areas: Floats) -> _Law:
+    def _law(self, cells: Ints, points: Floats, areas: Floats) -> _Law:
         def rows(state: State, deformations: Floats) -> Floats:
-            found = self._fields(state, cells, areas, deformations)
+            found = self._fields(state, cells, points, areas, deformations)
             return np.stack([found[name] for name in self.rows], axis=1)
 
         states, at_rest = self.parts.states, np.zeros((1, self._size))
@@ -205,7 +218,8 @@ class Stack:
         rows: list[str] = []
         fields: list[str] = []
         left_out: list[str] = []
-        for name, own in self._fields(self._unheated, cells, self._areas[cells], trials).items():
+        places = cells, problem.mesh.centres[cells], self._areas[cells]
+        for name, own in self._fields(self._unheated, *places, trials).items():
             if name in DISCRETE_FIELDS or np.isnan(own).all():
                 continue
             own = np.nan_to_num(own, posinf=1, neginf=1)
@@ -217,28 +231,34 @@ class Stack:
         return {name: index for index, name in enumerate(rows)}, fields, left_out
 
     def _fields(
-        self, state: State, cells: Ints, areas: Floats, trials: Floats
+        self, state: State, cells: Ints, points: Floats, areas: Floats, trials: Floats
     ) -> dict[str, Floats]:
         """(place, trial) for deformations (trial, component)."""
         response, count = Response(self.evaluator, state), len(trials)
         cells = cells.repeat(count)
-        deformation = self._unpacked(np.tile(trials, (len(areas), 1)), areas.repeat(count))
+        deformation = self._unpacked(
+            np.tile(trials, (len(areas), 1)), points.repeat(count, axis=0), areas.repeat(count)
+        )
         fields, design = response.fields(cells, deformation), np.empty((len(cells), 3))
-        for chosen, points in response.by_section(cells, deformation):
-            design[chosen] = points.design_moments
+        for chosen, own in response.by_section(cells, deformation):
+            design[chosen] = own.design_moments
         fields |= ingredients(fields, design)
         return {name: values.reshape(-1, count) for name, values in fields.items()}
 
-    def _unpacked(self, components: Floats, areas: Floats) -> Deformation:
+    def _unpacked(self, components: Floats, points: Floats, areas: Floats) -> Deformation:
         motion, first = np.zeros((len(areas), 7)), len(self._motions)
         motion[:, self._motions] = components[:, :first]
-        return Deformation(motion, components[:, first:].reshape(len(areas), 3, -1), areas)
+        return Deformation(motion, components[:, first:].reshape(len(areas), 3, -1), areas, points)
 
 
 @dataclass(frozen=True, eq=False)
 class _Part(Response):
     stack: Stack
     index: int
+
+    @cached_property
+    def reactions(self) -> dict[str, Reaction]:
+        return self.evaluator.supports.reactions(self.state, with_diagrams=False)
 
     @property
     def source(self) -> "_Source":

@@ -36,7 +36,7 @@ DIAGRAMS: dict[str, Callable[[CaseResult], Mapping[str, Diagram]]] = {
     "strips": lambda case: case.strips,
     "ribs": lambda case: case.ribs,
     "cut_diagrams": lambda case: {name: own.along for name, own in case.cuts.items()},
-    "walls": lambda case: {name: own.along for name, own in case.reactions.items() if own.along},
+    "walls": lambda case: case.walls,
 }
 _NUMBERS = {
     "reactions": _reactions,

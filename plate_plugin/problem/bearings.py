@@ -10,7 +10,7 @@ Those go to the springs, so the support adds no stiffness to the plate above it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +27,9 @@ from plate_plugin.problem.places import Finder, Quadrature
 from plate_plugin.problem.plate import Plate
 from plate_plugin.sections.law import mean_rigidity
 
+if TYPE_CHECKING:
+    from shapely import Polygon
+
 _LEAST_ON_PLATE = 0.2  # of a footprint; a quarter is left of one that is centred on a corner
 # A rigid wall's spring under each piece, over D / thickness². As constraints, its pieces would all
 # be eliminated together. It yields by under a millionth of what the plate does.
@@ -38,6 +41,13 @@ class Placement(NamedTuple):
     label: str
     support: Column | Wall
     footprints: Footprints
+
+
+def punching_perimeter(corners: Floats, distance: float) -> "Polygon":
+    """At this distance from a column's faces, with round corners."""
+    import shapely
+
+    return shapely.Polygon(corners).buffer(distance, quad_segs=16)
 
 
 @dataclass(frozen=True, eq=False)

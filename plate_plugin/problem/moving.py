@@ -1,6 +1,7 @@
 """A load at each of its positions along a path. What leaves the plate carries nothing."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,11 +23,12 @@ class Carried(NamedTuple):
     pieces: Pieces | None = None  # of a line
 
 
-def carried(plate: Plate, load: Load, shifts: Floats) -> Carried:
+def carried(plate: Plate, load: Load, shifts: Floats, borders: Sequence[Any] = ()) -> Carried:
+    """The rule is exact inside each of the shapes in `borders`, too."""
     if isinstance(load, Pressure):
-        return _patch(plate, load, shifts)
+        return _patch(plate, load, shifts, borders)
     if isinstance(load, LineLoad):
-        return _line(plate, load, shifts)
+        return _line(plate, load, shifts, borders)
     assert isinstance(load, PointLoad)
     points = shifts + np.array(load.at)
     cells = locate(plate.mesh, points)
@@ -35,8 +37,8 @@ def carried(plate: Plate, load: Load, shifts: Floats) -> Carried:
     return Carried(on, Quadrature(cells[on], points[on], np.ones(len(on))), forces, 0 * points[on])
 
 
-def _patch(plate: Plate, load: Pressure, shifts: Floats) -> Carried:
-    positions, cells, triangles = clip_copies(plate.mesh, np.array(load.polygon), shifts)
+def _patch(plate: Plate, load: Pressure, shifts: Floats, borders: Sequence[Any]) -> Carried:
+    positions, cells, triangles = clip_copies(plate.mesh, np.array(load.polygon), shifts, borders)
     element = plate.space.element
     degree = element.degrees.piece if callable(load.pz) else element.order + 1
     rule = Finder(plate.mesh).area_rule(
@@ -47,9 +49,9 @@ def _patch(plate: Plate, load: Pressure, shifts: Floats) -> Carried:
     return Carried(positions, rule, np.outer(pressures, [1, 0, 0, 0, 0]), 0 * rule.points)
 
 
-def _line(plate: Plate, load: LineLoad, shifts: Floats) -> Carried:
+def _line(plate: Plate, load: LineLoad, shifts: Floats, borders: Sequence[Any]) -> Carried:
     line = np.array(load.line)
-    clipped = [clip_line(plate.mesh, line + shift) for shift in shifts]
+    clipped = [clip_line(plate.mesh, _broken(line + shift, borders)) for shift in shifts]
     cells, start, end, stations = map(np.concatenate, zip(*clipped, strict=True))
     pieces = Pieces(cells, start, end)
     rule, along = pieces.quadrature(plate.space.element)
@@ -58,3 +60,16 @@ def _line(plate: Plate, load: LineLoad, shifts: Floats) -> Carried:
     shares = (stations[piece] + length(rule.points - start[piece])) / path_length(line)
     fz, _, _, fx, fy, *_ = load.values_at(rule.points - shifts[positions], shares)
     return Carried(positions, rule, np.column_stack([fz, 0 * fz, 0 * fz, fx, fy]), along, pieces)
+
+
+def _broken(line: Floats, borders: Sequence[Any]) -> Floats:
+    """With a vertex wherever it crosses the outline of one of the shapes."""
+    if not borders:
+        return line
+    import shapely
+
+    whole = shapely.LineString(line)
+    crossings = shapely.get_coordinates(shapely.intersection(whole, shapely.boundary(borders)))
+    reached = np.append(0, np.cumsum(length(np.diff(line, axis=0))))
+    stations = np.union1d(reached, shapely.line_locate_point(whole, shapely.points(crossings)))
+    return np.column_stack([np.interp(stations, reached, x) for x in line.T])

@@ -12,6 +12,8 @@ from plate_plugin.errors import InputError, blaming, position
 from plate_plugin.mesh.clip import Cover
 from plate_plugin.model.loads import Load
 from plate_plugin.model.places import Placed
+from plate_plugin.model.supports import Column
+from plate_plugin.problem.bearings import punching_perimeter
 from plate_plugin.problem.loads import Concentrated, Loads
 from plate_plugin.problem.moving import carried
 from plate_plugin.problem.places import Finder
@@ -44,7 +46,13 @@ def split(problem: Problem, case: str) -> Split:
 
 def _positions(problem: Problem, case: str, shifts: Floats) -> Split:
     loads = [load for load in problem.model.loads if load.case == case]
-    found = [carried(problem.plate, load, shifts) for load in loads]
+    perimeters = [
+        punching_perimeter(corners, own.support.perimeter)
+        for own in problem.bearings.placements
+        if isinstance(own.support, Column) and own.support.perimeter is not None
+        for corners in own.footprints.corners
+    ]
+    found = [carried(problem.plate, load, shifts, perimeters) for load in loads]
     positions = np.concatenate([own.positions for own in found])
     if not len(positions):
         raise InputError(

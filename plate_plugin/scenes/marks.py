@@ -58,7 +58,7 @@ class Marker:
         placed = zip(self.model.supports, self.problem.support_groups, strict=True)
         outlines = {own.owner: own.footprints.legs for own in self.problem.bearings.placements}
         return [
-            Mark(tag_of(item), outlines[n] if n in outlines else self._segments(item, groups))
+            Mark(tag_of(item), outlines[n] if n in outlines else self.segments(item, groups))
             for n, (item, groups) in enumerate(placed)
         ]
 
@@ -94,7 +94,7 @@ class Marker:
             )
         return marks
 
-    def _segments(self, item: Placed, groups: Sequence[Group]) -> Floats:
+    def segments(self, item: Placed, groups: Sequence[Group]) -> Floats:
         """A place's points and lines, or the outline of its area."""
         mesh = self.mesh
         if item.at is not None:
@@ -127,9 +127,9 @@ class Marker:
                 if np.any(vectors):
                     yield Mark(name, segments, np.column_stack(vectors))
         elif not isinstance(load, Pressure | SelfWeight):
-            yield Mark(kind, self._segments(load, groups))
+            yield Mark(kind, self.segments(load, groups))
         elif load.polygon or load.on is not None:
-            yield Mark("patch", self._segments(load, groups))
+            yield Mark("patch", self.segments(load, groups))
 
     def _components(self, load: Force, groups: Sequence[Group]) -> tuple[Floats, Floats]:
         """Its segments, and fz, mx, my, fx and fy on each (5, segment)."""
@@ -138,7 +138,7 @@ class Marker:
             fz, my, minus_mx, fx, fy = values.reshape(len(pieces.cells), -1, 5).mean(axis=1).T
             segments = np.stack([pieces.start, pieces.end], axis=1)
             return segments, np.array([fz, -minus_mx, my, fx, fy])
-        segments = self._segments(load, groups)
+        segments = self.segments(load, groups)
         uniform = np.array([load.fz, load.mx, load.my, load.fx, load.fy])
         return segments, uniform[:, None].repeat(len(segments), axis=1)
 

@@ -44,12 +44,12 @@ def floor(**changes):
         theory="mindlin",
         bars=(0, 70),
         sections=[
-            pp.Solid(CONCRETE, 0.2),
+            pp.Solid(CONCRETE, 0.2, thickness_gradient=(0.005, 0)),
             pp.Solid(CONCRETE, 0.3, offset=-0.05, polygon=box(0, 0, 2, 2)),
         ],
         supports=[
             pp.Clamped(on="left", inplane="fixed"),
-            pp.Column(at=(4, 3), size=(0.4, 0.4), krx=1e7, name="column"),
+            pp.Column(at=(3.6, 2.3), size=(0.4, 0.4), krx=1e7, name="column"),
             pp.Simple(at=(5, 0), name="posts"),
             pp.Simple(at=(6, 4), name="posts"),
         ],
@@ -171,7 +171,7 @@ def test_three_spans_as_beam_theory_has_them():
 def test_an_axle_that_the_mesh_cannot_follow_has_honest_errors():
     model = strip(
         mesh=pp.Rectangle(6, 1),
-        element="auto",
+        tol=0.04,
         loads=[pp.LineLoad(line=[(-1, 0), (-1, 1)], fz=-1.0, case="axle")],
         arrangements={"axle": pp.Arrangement(path=[(-1, 0), (7, 0)], step=0.4)},
         probes={"a": (1.8, 0.3), "b": (3.1, 0.6)},
@@ -182,7 +182,7 @@ def test_an_axle_that_the_mesh_cannot_follow_has_honest_errors():
     for name, (x, _) in model.probes.items():
         moment = np.max(np.minimum(x, loaded) * (6 - np.maximum(x, loaded)) / 6)
         errors = envelope.errors["probes"][name]
-        assert abs(envelope.probes[name]["Mx"].min + moment) < errors["Mx"]["min"] < 0.01 * moment
+        assert abs(envelope.probes[name]["Mx"].min + moment) < errors["Mx"]["min"] < 0.04 * 1.5
     shear = envelope.probes["b"]["Qx"]
     assert abs(shear.min + 2.6 / 6) < envelope.errors["probes"]["b"]["Qx"]["min"]
     assert any("cannot follow every position" in warning for warning in result.warnings)
@@ -240,3 +240,26 @@ def test_load_outside_the_pattern_is_left_out_and_told():
 def test_refusals(make, words):
     with pytest.raises(pp.InputError, match=words):
         pp.solve(make())
+
+
+def test_punching_takes_off_the_part_of_a_moving_load_inside_the_perimeter():
+    column = pp.Column(at=(3, 2), size=(1, 1), perimeter=0.4, name="c")
+    loads = [
+        pp.Pressure(-1.0, polygon=box(1.8, 1.7, 2.3, 2.3)),
+        pp.LineLoad(fz=-1.0, line=[(1.7, 2.1), (2.2, 2.1)]),
+    ]
+    path = {"default": pp.Arrangement(path=[(0, 0), (0.13, 0)], step=1)}
+    model = small(loads=loads, arrangements=path, supports=[pp.Simple(on="edges"), column])
+    envelope = pp.solve(model).envelope()
+    nearest = envelope.columns["c"]["fz"].max_case
+    values = envelope.column_in("c", nearest)[0]
+    assert values["fz"] - values["punching_V"] == pytest.approx(0.33 * 0.6 + 0.23)
+
+
+def test_the_theory_is_checked_for_the_envelope_and_not_only_as_drawn():
+    wheel = pp.Pressure(-3e6, polygon=box(-1, 0.5, 0, 1.5))
+    model = small(loads=[wheel], supports=[pp.Foundation(1e7)])
+    said = " ".join(pp.solve(model).warnings)
+    assert "times the thickness" in said
+    assert "foundation pulls" in said
+    assert "as they are drawn" in " ".join(pp.modes(model, 1, preload="default").warnings)

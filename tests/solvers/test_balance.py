@@ -88,3 +88,39 @@ def test_forces_and_moments_balance_to_round_off(seed):
     tolerance = 1e-8 * np.abs(expected).max()
     assert list(case.load.values()) == pytest.approx(expected, abs=tolerance)
     assert [getattr(total, key) for key in case.load] == pytest.approx(-expected, abs=tolerance)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_envelope_of_the_reactions_balances_the_worst_patterns_and_positions(seed):
+    random = np.random.default_rng(seed)
+    model = random_model(random, seed).replace(element="hp", order=2 + seed % 2)
+    x, step = random.uniform(1, 4), random.uniform(0.4, 0.7)
+    pz, wheel, fz, fy = random.normal(0, 1e3, 4)
+    loads = [
+        pp.Pressure(pz, case="live"),
+        pp.Pressure(wheel, polygon=box(0.5, 0.2, 1, 0.7), case="truck"),
+        pp.LineLoad(fz=fz, line=[(0.3, 0.4), (0.3, 1.4)], case="truck"),
+        pp.PointLoad(fy=fy, at=(1, 1), case="truck"),
+    ]
+    arrangements = {
+        "live": pp.Arrangement(pattern=[box(-1, -1, x, 7), box(x, -1, 9, 7)]),
+        "truck": pp.Arrangement(path=[(0, 0), (3, 4)], step=step),
+    }
+    model = model.replace(
+        loads=loads, arrangements=arrangements, combinations={"all": {"live": 1.5, "truck": -1}}
+    )
+    first = resultant((x / 2, 3), [0, 0, pz * 6 * x])
+    areas = -1.5 * np.array([first, resultant(CENTROID, [0, 0, pz * AREA]) - first])
+    positions = [
+        resultant(np.add(shift, (0.75, 0.45)), [0, 0, wheel / 4])
+        + resultant(np.add(shift, (0.3, 0.9)), [0, 0, fz])
+        + resultant(shift + 1, [0, fy, 0])
+        for shift in np.outer([*np.arange(0, 5, step), 5], [0.6, 0.8])
+    ]
+    expected = [
+        np.minimum(areas, 0).sum(axis=0) + np.min(positions, axis=0),
+        np.maximum(areas, 0).sum(axis=0) + np.max(positions, axis=0),
+    ]
+    total = pp.solve(model).envelope().reactions["total"]
+    found = np.transpose([own[:2] for own in total.values()])
+    assert found == pytest.approx(np.array(expected), abs=1e-8 * np.abs(expected).max())

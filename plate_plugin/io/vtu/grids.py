@@ -18,7 +18,6 @@ from plate_plugin.post.case import CaseResult
 from plate_plugin.post.display import Display
 from plate_plugin.post.envelope import Envelope, Fixed
 from plate_plugin.post.lines import Diagram, diagram
-from plate_plugin.post.totals import DIAGRAMS
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.notes import NOTES, marker_of, notes_of
 from plate_plugin.scenes.subjects import (
@@ -179,7 +178,7 @@ def _ends(member: Arranged | Fixed, skeleton: Skeleton) -> list[dict[str, Floats
 def _scalars(case: CaseResult, skeleton: Skeleton) -> dict[str, NDArray[Any]]:
     """The plate's fields, the walls' reactions and the ribs' forces at the skeleton's points."""
     on_ribs = case.at(*skeleton.rib_points.T) if skeleton.ribs else {}
-    walls = _wall_reactions(case, DIAGRAMS["walls"](case), skeleton.display)
+    walls = _wall_reactions(case, case.walls, skeleton.display)
     return _with_lines(case.displayed(), on_ribs, walls, case.ribs)
 
 

@@ -67,6 +67,8 @@ def loads_chapter(marker: Marker, canvas: Canvas) -> Iterator[str]:
     model, words = marker.model, Wording(marker.model)
     rows = [words.row(load.case, load) for load in model.loads]
     yield tables(Table(["case", "type", "place", "values"], rows), kind="words")
+    rows = [[case, words.keys(own)] for case, own in model.arrangements.items()]
+    yield tables(Table(["case", "arranged by"], rows), kind="words")
     yield tables(_combinations(model), kind="words")
     if model.loads and len(model.cases) <= _MOST_SKETCHES:
         sketches = (image(load_sketch(marker, canvas, c), f"loads of {c}") for c in model.cases)

@@ -8,7 +8,9 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
 from plate_plugin.arrays import Floats, length, turned_left, unit
+from plate_plugin.model.arrangements import Arrangement
 from plate_plugin.post.columns import ColumnHeads
+from plate_plugin.problem.places import Finder
 from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.surface import Canvas
 from plate_plugin.view.pictures.plan import (
@@ -61,6 +63,8 @@ def load_sketch(marker: Marker, canvas: Canvas, case: str) -> Figure:
     draw_marks(axes, marker.structure, canvas)
     _add_legend(axes, draw_marks(axes, marker.loads({case: 1.0}), canvas))
     set_titles(axes, case)
+    if arrangement := marker.model.arrangements.get(case):
+        _draw_arrangement(axes, arrangement, marker)
     return figure
 
 
@@ -72,6 +76,22 @@ def _names_of_structure(marker: Marker) -> list[tuple[str, Floats]]:
         named = {name: own for name, own in zip(names, marks, strict=True) if own.kind != "column"}
         tags += [(name, _middle(mark.segments)) for name, mark in named.items()]
     return tags
+
+
+def _draw_arrangement(axes: Axes, arrangement: Arrangement, marker: Marker) -> None:
+    """The path with its two ends, or the areas with the names that results give them."""
+    finder, tags = Finder(marker.mesh), []
+    if path := arrangement.path:
+        legs = np.stack([path[:-1], path[1:]], axis=1)
+        draw_lines(axes, legs, color=_CUT, linewidth=1.2, linestyle="--", zorder=5)
+        tags = [("0", legs[0, 0]), (f"{arrangement.stations[-1]:.4g}", legs[-1, 1])]
+    for number, area in enumerate(arrangement.areas, 1):
+        outline = marker.segments(area, finder.named(area))
+        draw_lines(axes, outline, color=_CUT, linewidth=0.8, linestyle="--", zorder=5)
+        weights = finder.shares(finder.cover(area, "").place) * marker.mesh.areas
+        middle = np.average(marker.mesh.centres, axis=0, weights=weights)
+        tags.append((area.on if isinstance(area.on, str) else str(number), middle))
+    place_tags(axes, tags)
 
 
 def _fill_sections(axes: Axes, marker: Marker) -> list[Artist]:
