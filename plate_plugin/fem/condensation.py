@@ -29,6 +29,10 @@ class Condensation:
         """Tᵀ f"""
         return forces if self.coupling is None else forces + self.coupling.T @ forces
 
+    def rows(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """R T"""
+        return rows if self.coupling is None else rows + rows @ self.coupling
+
     def projected(self, matrix: Symmetric) -> Symmetric:
         """Tᵀ A T"""
         if self.coupling is None or not matrix.half.nnz:

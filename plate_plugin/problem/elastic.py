@@ -9,7 +9,6 @@ from plate_plugin.arrays import Floats, Ints, turned_left
 from plate_plugin.elements.protocol import Field
 from plate_plugin.elements.space import Space
 from plate_plugin.errors import blaming
-from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.mesh.locate import cells_at
 from plate_plugin.model.model import labelled
 from plate_plugin.model.supports import Foundation, Spring
@@ -37,10 +36,6 @@ class Springs:
             stiffnesses=np.append(self.stiffnesses, stiffnesses),
             owners=np.append(self.owners, np.broadcast_to(owners, len(stiffnesses))),
         )
-
-    def stiffness(self) -> Symmetric:
-        """Σ k rowᵀ row"""
-        return Symmetric.of_rows(self.matrix, self.stiffnesses)
 
     def forces(self, values: Floats) -> Floats:
         """The force -k stretch of each spring on the plate."""

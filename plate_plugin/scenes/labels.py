@@ -28,7 +28,8 @@ def measured(value: float, error: float | None, scale: float = 0.0) -> str:
     power = max(rounded.adjusted() if rounded else place, bound.adjusted())
     if -4 <= power < 7:
         return f"{rounded:f} ± {bound:f}"
-    return f"({rounded.scaleb(-power):f} ± {bound.scaleb(-power):f})e{power:+03d}"
+    shown, bound = (n.scaleb(-power).quantize(step.scaleb(-power)) for n in (rounded, bound))
+    return f"({shown:f} ± {bound:f})e{power:+03d}"
 
 
 def unit_of(field: str, units: Units) -> str:

@@ -28,7 +28,8 @@ class LinearSystem:
         laws = problem.plate.elasticities
         whole, self.condensation = problem.space.stiffness(laws, problem.moduli, is_constrained)
         ribs = problem.over_ribs(rib.stiffness() for rib in problem.ribs)
-        whole += self.condensation.projected(ribs + problem.springs.stiffness())
+        springs = self.condensation.rows(problem.springs.matrix), problem.springs.stiffnesses
+        whole += self.condensation.projected(ribs) + Symmetric.of_rows(*springs)
         # Only two parts are kept, to leave room for the factor.
         self.held_stiffness = whole.touching(np.flatnonzero(is_constrained))
         self.stiffness = pinned(whole.projected(constraints.basis), problem, constraints)

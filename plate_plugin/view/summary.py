@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.errors import position
 from plate_plugin.model.model import TOTAL, Units
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.choices import described
@@ -64,8 +63,8 @@ def balance_table(result: Result) -> Table:
     return Table(["case", "load fz", "reactions fz", "imbalance", "estimated error"], rows)
 
 
-def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
-    fields = [field for field in MAIN_FIELDS if field in case.extremes]
+def case_tables(case: CaseResult, units: Units, *, every_field: bool = False) -> Iterator[Table]:
+    fields = [f for f in (case.extremes if every_field else MAIN_FIELDS) if f in case.extremes]
     scales = _scales(case.extremes)
     errors = case.errors
     rows = []
@@ -91,7 +90,7 @@ def case_tables(case: CaseResult, units: Units) -> Iterator[Table]:
         forces = (
             measured(getattr(found, key), own.get(key), scale) for key, scale in scale_of.items()
         )
-        return [name, *forces, _place(found.at)]
+        return [name, *forces, place(found.at)]
 
     rows = []
     for name, whole in case.reactions.items():
@@ -215,10 +214,10 @@ def _label(field: str, units: Units) -> str:
     return f"{field} [{unit_of(field, units)}]".removesuffix(" []")
 
 
-def _place(point: Point) -> str:
-    return position(
-        float(f"{round(value, 6):.4g}") if abs(value) < 1e4 else value for value in point
-    )
+def place(point: Point) -> str:
+    """To four figures, or to two decimals where that is finer, as site coordinates need."""
+    shown = (f"{round(v, 6) + 0:.4g}" if abs(v) < 100 else f"{round(v, 2):.12g}" for v in point)
+    return f"({', '.join(shown)})"
 
 
 def _ends(extreme: Extreme, errors: Mapping[str, float | None], scale: float) -> list[str]:
@@ -231,7 +230,7 @@ def _ends(extreme: Extreme, errors: Mapping[str, float | None], scale: float) ->
             if singularity
             else measured(value, errors[side], scale)
         )
-        cells += [shown, _place(at)]
+        cells += [shown, place(at)]
     return cells
 
 
@@ -244,9 +243,7 @@ def _regular_rows(
         value, at = extreme.regular(side)
         is_known = f"{side}_regular" in errors
         cells += (
-            [measured(value, errors[f"{side}_regular"], scale), _place(at)]
-            if is_known
-            else ["", ""]
+            [measured(value, errors[f"{side}_regular"], scale), place(at)] if is_known else ["", ""]
         )
     return [["  regular", *cells]] if any(cells) else []
 

@@ -9,6 +9,7 @@ from plate_plugin.errors import printable
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
+from plate_plugin.view.governing import GOVERNING_NOTE, governing_table
 from plate_plugin.view.summary import (
     MAIN_FIELDS,
     REGULAR_NOTE,
@@ -29,9 +30,34 @@ _MOST_ROWS = 40
 _LONG_LIST = re.compile(r"( on (?:[^,;]+, ){3}[^,;]+)(?:, [^,;]+){2,}")
 
 
-def print_result(result: Result, files: Sequence[Path], console: "Console") -> None:
-    """The balance of every case, and the rest for the combinations, or else for the cases."""
+def print_result(
+    result: Result, files: Sequence[Path], console: "Console", *, verbose: bool = False
+) -> None:
+    """A single state in full. Of several, what governs, and all the rest only if `verbose`."""
     _print_heading(result, console)
+    if not (is_single := result.envelope().is_one_state):
+        _print_governing(result, console)
+        if not verbose:
+            console.print("  --verbose adds each case, the envelope and every support.")
+    if verbose or is_single:
+        _print_tables(result, console, verbose)
+    print_ending(result.warnings, files, console)
+
+
+def _print_governing(result: Result, console: "Console") -> None:
+    table = governing_table(result.envelope())
+    print_table(table, console)
+    console.print()
+    if any(row[0].endswith(SINGULAR_MARK) for row in table.rows):
+        console.print(f"  {GOVERNING_NOTE}", soft_wrap=True)
+    if set(result.envelope().bounded) & {word for row in table.rows for word in row[0].split()}:
+        console.print("  Design moments and von_mises are safe bounds over the arrangements.")
+    imbalance = max(case.balance for case in result.cases.values())
+    console.print(f"  Loads and reactions balance to {imbalance:.0e} in every case.")
+
+
+def _print_tables(result: Result, console: "Console", verbose: bool) -> None:
+    """The balance of every case, and the rest for the combinations, or else for the cases."""
     print_table(balance_table(result), console)
     envelope, units = result.envelope(), result.model.units
     for case in envelope.cases:
@@ -39,7 +65,7 @@ def print_result(result: Result, files: Sequence[Path], console: "Console") -> N
             continue
         if len(result.cases) > 1:
             console.print(f"\nCase {printable(case.name)}", style="bold cyan")
-        for table in case_tables(case, units):
+        for table in case_tables(case, units, every_field=verbose and envelope.is_one_state):
             print_table(table, console)
     if not envelope.is_one_state:
         print_table(envelope_table(envelope, units), console)
@@ -57,7 +83,6 @@ def print_result(result: Result, files: Sequence[Path], console: "Console") -> N
         extreme.min_regular is not None or extreme.max_regular is not None for extreme in ranges
     ):
         console.print(f"  {REGULAR_NOTE}", soft_wrap=True)
-    print_ending(result.warnings, files, console)
 
 
 def print_shapes(shapes: Modes | Buckling, files: Sequence[Path], console: "Console") -> None:

@@ -21,6 +21,7 @@ def configure(parser: ArgumentParser) -> None:
         "--msh": "the mesh and the results as views for gmsh",
     }.items():
         parser.add_argument(flag, action="store_true", help=f"also write {what}")
+    parser.add_argument("--verbose", action="store_true", help="print every case, or every field")
 
 
 def run(options: Namespace) -> None:
@@ -32,6 +33,8 @@ def run(options: Namespace) -> None:
     from plate_plugin.post.path import PathEndedError
     from plate_plugin.view.terminal import print_result
 
+    if options.verbose and options.json:
+        raise InputError("--json gives everything already; leave --verbose out")
     model = shared.load_model(options)
     folder, stem = options.output, options.model.stem
     try:
@@ -61,7 +64,7 @@ def run(options: Namespace) -> None:
     if options.json:
         shared.print_json(result_json(result) | {"files": list(map(str, files))})
     else:
-        print_result(result, files, shared.console())
+        print_result(result, files, shared.console(), verbose=options.verbose)
 
 
 def _write_paths(paths: "list[LoadPath]", model: "Model", folder: Path, stem: str) -> list[Path]:
