@@ -5,12 +5,14 @@ python docs/images/draw.py [NAME]...
 
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PIL import Image
 
 import plate_plugin as pp
+from plate_plugin.io.model_file import to_model
 
 IMAGES = Path(__file__).resolve().parent
 EXAMPLES = IMAGES.parents[1] / "examples"
@@ -26,7 +28,7 @@ FIELDS = {
     "sandwich": "core_txz",
 }
 SCRIPTS = ("core_modulus", "convergence")
-NAMES = (*FIELDS, "floor-envelope", "vibration", "buckling", *SCRIPTS)
+NAMES = (*FIELDS, "floor-envelope", "terrace-slab", "vibration", "buckling", *SCRIPTS)
 
 
 def draw(name: str, folder: Path) -> Path:
@@ -34,6 +36,11 @@ def draw(name: str, folder: Path) -> Path:
     if name in SCRIPTS:
         subprocess.run([sys.executable, EXAMPLES / f"{name}.py"], cwd=folder, check=True)
         return folder / "results" / png.name
+    if name == "terrace-slab":
+        tutorial = (IMAGES.parent / "tutorials" / "flat-slab.md").read_text(encoding="utf-8")
+        document = tomllib.loads(tutorial.split("```toml")[1].split("```")[0])
+        pp.plot(pp.solve(to_model(document, EXAMPLES.parent)), "My_top", png=png, plan=True)
+        return png
     model = pp.load(EXAMPLES / f"{name.removesuffix('-envelope')}.toml")
     if name == "vibration":
         pp.plot(pp.modes(model, mass_case="finishes", gravity=9.81), case=2, png=png)

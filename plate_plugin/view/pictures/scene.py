@@ -172,10 +172,11 @@ class Scene:
         shape = pv.Arrow(tip_length=0.28, tip_radius=0.085, shaft_radius=0.022)
         if mark.kind == "moment":
             shape += pv.Cone(center=(0.64, 0, 0), height=0.28, radius=0.085, resolution=20)
-        # A spread load can spare the arrows over a peak. Any other keeps them, faintly.
-        hides = self.hides_a_peak(tails, vectors)
+        # A spread load can spare its ordinary arrows over a peak. Any other stays, faintly.
+        hides, sizes = self.hides_a_peak(tails, vectors), np.linalg.norm(vectors, axis=1)
         is_spread = mark.kind in ("pressure", "line") and not hides.all()
-        for chosen, opacity in (~hides, 1.0), (hides & (not is_spread), 0.3):
+        is_spare = is_spread & (sizes <= 1.2 * np.median(sizes))
+        for chosen, opacity in (~hides, 1.0), (hides & ~is_spare, 0.3):
             if chosen.any():
                 cloud = pv.PolyData(tails[chosen])
                 cloud["arrow"] = vectors[chosen]
