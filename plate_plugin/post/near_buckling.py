@@ -15,7 +15,7 @@ from plate_plugin.post.response import Response
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.tripping import RibTwist
 from plate_plugin.sections.law import SectionLaw
-from plate_plugin.solvers.prestress import least_principal
+from plate_plugin.solvers.prestress import Prestress, least_principal
 from plate_plugin.solvers.stability import Stability, is_stable, load_factors
 from plate_plugin.threads import one_thread
 
@@ -41,20 +41,24 @@ def buckling_warnings(responses: Sequence[Response]) -> list[Diagnostic]:
         return list(map(MayTrip, islice(labels, 1)))
     # A live load alone never acts; what counts is the combination.
     acting = [own for own in responses if own.state.name in combinations or not combinations]
-    reaches = {by_ribs: _reach(problem, by_ribs) for by_ribs in (False, True)}
-    usages = {
-        own.state.name: max(
-            _plate_usage(own, twists, reaches[_only_bends(own)]), *_twist_usages(own, twists), 0
-        )
+    reach = _reach(problem)
+    suspects = [
+        own.state.name
         for own in acting
-    }
+        if not _only_bends(own)
+        or max(_plate_usage(own, twists, reach), *_twist_usages(own, twists), 0) > 1 / _SAFE
+    ]
     # The lower order knows the factor well enough, for less.
     coarser = evaluator.companion or evaluator
     stability, worst = Stability(coarser.problem), NearBuckling(_SAFE, None)
-    for name in sorted(usages, key=usages.__getitem__, reverse=True):
-        if usages[name] * worst.factor < 1:
-            break
-        geometric = stability.prestress(coarser.states[name]).stiffness()
+    stresses = {name: stability.prestress(coarser.states[name]) for name in suspects}
+    stresses = {name: own for name, own in stresses.items() if own.has_compression}
+    if len(stresses) > 2:
+        envelope = Prestress.envelope(list(stresses.values())).stiffness()
+        if is_stable(stability.system.plus(envelope * _SAFE)):
+            return []
+    for name, prestress in stresses.items():
+        geometric = prestress.stiffness()
         if not is_stable(stability.system.plus(geometric * worst.factor)):
             for factor in load_factors(stability.system, geometric, 1)[0]:
                 worst = NearBuckling(float(factor), name if len(responses) > 1 else None)
@@ -62,7 +66,7 @@ def buckling_warnings(responses: Sequence[Response]) -> list[Diagnostic]:
 
 
 def _only_bends(response: Response) -> bool:
-    """Then the membrane forces are those of T-beams, which cannot buckle as columns."""
+    """Then the membrane forces are those of T-beams, which can buckle only between the ribs."""
     state, problem = response.state, response.problem
     is_pushed = state.loads.concentrated.actions[:, 3:].any()
     is_heated = state.temperatures is not None and state.temperatures.any()
@@ -71,13 +75,13 @@ def _only_bends(response: Response) -> bool:
     return not (is_pushed or is_heated or is_moved)
 
 
-def _reach(problem: Problem, by_ribs: bool) -> float:
-    """How far the plate gets from what holds it up, with or without its ribs and springs."""
+def _reach(problem: Problem) -> float:
+    """How far the plate gets from a support or a rib."""
     mesh, base, nodes = problem.mesh, problem.plate.cells.base, np.arange(len(problem.mesh.points))
-    rows = [problem.constraints.rows.matrix, *[problem.springs.matrix] * by_ribs]
+    rows = problem.constraints.rows.matrix, problem.springs.matrix
     held = np.concatenate([own.indices for own in rows])
     is_held = np.isin(problem.space.dof_map.number("w", nodes), held)
-    is_held[problem.space.rib_nodes] |= by_ribs
+    is_held[problem.space.rib_nodes] = True
     samples = base.centres[:: len(base.cells) // _SAMPLES + 1]
     ways = length(samples[:, None] - mesh.points[is_held]).min(axis=1, initial=mesh.span)
     return float(ways.max())

@@ -24,8 +24,10 @@ def check_roots(
 ) -> Iterator[Diagnostic]:
     """`energies` are xᵀ K x of the shapes, and `scaled` is what buckling factors multiply."""
 
+    energies = np.where(found.roots > 0, energies, np.inf)  # a rigid motion has none to lose
+
     def first_too_high(released: Floats) -> Iterator[tuple[str, float]]:
-        shares = released / np.where(found.roots > 0, energies, np.inf)
+        shares = released / energies
         excesses = shares if isinstance(found, Buckling) else np.sqrt(1 + shares) - 1
         for index in np.flatnonzero(excesses > _TOO_HIGH)[:1]:
             yield f"{found.root_name} {index + 1}", float(excesses[index])

@@ -16,6 +16,7 @@ from plate_plugin.model.model import Model
 from plate_plugin.model.places import Placed
 from plate_plugin.polynomials import lobatto
 from plate_plugin.problem.line_loads import loaded_line
+from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 from plate_plugin.spec import tag_of
 
@@ -26,8 +27,8 @@ _PRESSURE_ARROWS, _CURVE_PIECES = 36, 6
 class Mark:
     """Segments (k, 2, 2), of no length for points, and for a load its vector (k, 3) on each.
 
-    `kind` is a type of support or of load, or else "rib", "hinge", "section" (where it changes),
-    "moment" or "patch" (a pressure's outline).
+    `kind` is a type of support or of load, or else "rib", "hinge", "mass", "section" (where it
+    changes), "moment" or "patch" (a pressure's outline).
     """
 
     kind: str
@@ -73,6 +74,8 @@ class Marker:
         marks = [*self.supports, *self.ribs]
         if len(hinges := problem.space.hinge_edges):
             marks.append(Mark("hinge", _along(mesh, mesh.edges[hinges])))
+        if self.model.masses:
+            marks.append(Mark("mass", _dots(point_masses(problem.plate).points)))
         if len(problem.plate.laws) > 1:
             left, right = problem.space.section_of_cell[mesh.edge_cells].T
             borders = mesh.edges[(left != right) & (mesh.edge_cells[:, 1] >= 0)]
@@ -124,8 +127,8 @@ class Marker:
         if isinstance(load, Force):
             segments, (fz, mx, my, fx, fy) = self._components(load, groups)
             for name, vectors in (kind, (fx, fy, fz)), ("moment", (mx, my, 0 * mx)):
-                if np.any(vectors):
-                    yield Mark(name, segments, np.column_stack(vectors))
+                if (acts := np.any(vectors, axis=0)).any():
+                    yield Mark(name, segments[acts], np.column_stack(vectors)[acts])
         elif not isinstance(load, Pressure | SelfWeight):
             yield Mark(kind, self.segments(load, groups))
         elif load.polygon or load.on is not None:

@@ -10,7 +10,6 @@ from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.of_results import FewBucklingShapes
 from plate_plugin.diagnostics.of_stability import UniformRoundOpenings
 from plate_plugin.errors import InputError
-from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import normalised, require_shapes
 from plate_plugin.solvers.prestress import Prestress
 from plate_plugin.solvers.stability import Stability, load_factors
@@ -61,7 +60,7 @@ def _warnings(stability: Stability, load: str | Floats) -> Iterator[Diagnostic]:
     mesh = stability.problem.mesh
     for name in load, stability.preload:
         if isinstance(name, str):
-            yield from absorption_warnings(stability.problem, stability.states[name])
+            yield from stability.warnings(name)
     # Euler's formula: each opening takes one off.
     if not isinstance(load, str) and len(mesh.points) - len(mesh.edges) + len(mesh.cells) < 1:
         yield UniformRoundOpenings()

@@ -21,7 +21,6 @@ from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.sections.taper import scaled
-from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import largest, normalised, require_shapes
 from plate_plugin.solvers.shift import Pencil
 from plate_plugin.solvers.stability import Stability
@@ -45,7 +44,7 @@ def vibration(
     require_shapes(problem, count)
     whole, warnings = _own_mass(problem), problem.warnings(is_loaded=preload is not None)
     if preload is not None:
-        warnings += tuple(absorption_warnings(problem, stability.states[preload]))
+        warnings += tuple(stability.warnings(preload))
     if mass_case is not None:
         # The plate's own mass is there already.
         loading = locate_loads(problem.plate, problem.ribs, with_self_weight=False)

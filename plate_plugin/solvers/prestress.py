@@ -40,8 +40,7 @@ class Prestress:
             least = min(least, least_principal(means).min())
             scale = max(scale, np.max(np.abs(law) @ np.abs(batch.values) + np.abs(thermal)))
         for twist, own in zip(twists, of_ribs, strict=True):
-            polar = twist.section.wagner[1]
-            least = min(least, np.min([own[:, 0], own @ polar / polar[0]]) / plate.mesh.span)
+            least = min(least, _least_axial(twist, own).min() / plate.mesh.span)
         return cls(problem, twists, membrane, of_ribs, least < -_NEGLIGIBLE * scale)
 
     @classmethod
@@ -50,6 +49,18 @@ class Prestress:
         membrane = {batch.cells[0]: forces for batch in problem.space.batches}
         of_ribs = [_sharing_strain(twist, forces) for twist in twists]
         return cls(problem, twists, membrane, of_ribs, bool(least_principal(forces) < 0))
+
+    @classmethod
+    def envelope(cls, several: Sequence["Prestress"]) -> "Prestress":
+        """The worst compression of any of them at each point, acting in every direction."""
+        first, membrane, of_ribs = several[0], {}, []
+        for key in first.membrane:
+            least = np.min([least_principal(own.membrane[key].T).T for own in several], axis=0)
+            membrane[key] = np.minimum(least, 0)[..., None] * [1, 1, 0]
+        for index, twist in enumerate(first.twists):
+            least = np.min([_least_axial(twist, own.of_ribs[index]) for own in several], axis=0)
+            of_ribs.append(np.outer(np.minimum(least, 0), [1, 0, 0]))
+        return cls(first.problem, first.twists, membrane, of_ribs, has_compression=True)
 
     def stiffness(self) -> Symmetric:
         """K_G = ∫ ∇wᵀ N ∇w dA, and the same for each fibre of the ribs."""
@@ -66,6 +77,13 @@ def least_principal(forces: Floats) -> Floats:
     """Of Nx, Ny and Nxy (3, ...)."""
     x, y, xy = forces
     least: Floats = (x + y) / 2 - np.hypot((x - y) / 2, xy)
+    return least
+
+
+def _least_axial(twist: RibTwist, forces: Floats) -> Floats:
+    """A rib's N, or where that is less, the N that would trip it as all its stresses do."""
+    polar = twist.section.wagner[1]
+    least: Floats = np.minimum(forces[:, 0], forces @ polar / polar[0])
     return least
 
 

@@ -1,16 +1,20 @@
 """The plate as it stands before it vibrates or buckles: with warping ribs, and any preload."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from plate_plugin.arrays import Floats
+from plate_plugin.diagnostics.diagnostic import Diagnostic
+from plate_plugin.diagnostics.of_stability import TakenAsDrawn
 from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.factor import SymbolicFactor
 from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.tripping import RibTwist
+from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import largest
 from plate_plugin.solvers.linear import linear_states
 from plate_plugin.solvers.prestress import Prestress
@@ -36,6 +40,12 @@ class Stability:
 
     def prestress(self, state: State) -> Prestress:
         return Prestress.of_state(self.problem, self.twists, state)
+
+    def warnings(self, case: str) -> Iterator[Diagnostic]:
+        """Of a case whose membrane forces are used."""
+        yield from absorption_warnings(self.problem, self.states[case])
+        if self.problem.model.is_arranged(case):
+            yield TakenAsDrawn(case)
 
     @cached_property
     def preloading(self) -> Prestress | None:

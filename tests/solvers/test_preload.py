@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from plates import CONCRETE, RIGIDITY, T, rectangle, slab
+from plates import CONCRETE, RIGIDITY, T, box, rectangle, slab
 
 import plate_plugin as pp
 from plate_plugin.diagnostics.of_model import UnjudgedShear
 from plate_plugin.diagnostics.of_stability import (
     AbsorbedLoad,
     NearBuckling,
+    TakenAsDrawn,
     ThinRoots,
     UniformRoundOpenings,
 )
@@ -125,6 +126,36 @@ def test_plies_without_transverse_moduli_cannot_be_judged():
 def test_a_linear_solution_warns_from_a_tenth_of_the_buckling_load(share):
     warning = warned(pp.solve(square(squeeze(share))), NearBuckling)
     assert (warning and warning.factor) == (pytest.approx(1 / share, 1e-2) if share > 0.1 else None)
+
+
+def test_so_it_does_on_soft_springs_where_the_plate_tips_over_unbent():
+    k = 1e3
+    supports = [pp.Simple(on="left"), pp.Spring(on="right", kz=k)]
+    found = pp.solve(square(squeeze(k * SIDE / 4 / CRITICAL), supports=supports))
+    assert warned(found, NearBuckling).factor == pytest.approx(4, rel=1e-3)
+
+
+@pytest.mark.parametrize(("worst", "expected"), [(0.04, None), (0.08, None), (0.2, "c")])
+def test_of_several_cases_the_worst_is_named(worst, expected):
+    loads = [
+        squeeze(share, case) for case, share in zip("abcd", (0.01, -1, worst, 0.03), strict=True)
+    ]
+    warning = warned(pp.solve(square(*loads)), NearBuckling)
+    assert (warning and warning.case) == expected
+
+
+def test_a_patterned_model_vibrates_and_buckles_as_drawn():
+    bays = pp.Arrangement(pattern=[box(0, 0, 3, 6), box(3, 0, 6, 6)])
+    model = square(squeeze(1), pp.Pressure(-1, case="live"), arrangements={"live": bays})
+    assert pp.modes(model, 1).frequencies[0] == pytest.approx(FREQUENCY, rel=1e-4)
+    assert warned(pp.buckle(model, 1, preload="live"), TakenAsDrawn)
+
+
+def test_a_free_plate_with_a_rib_keeps_its_rigid_modes():
+    ribs = [pp.Rib(rectangle(0.3, 0.5, z=-0.35), line=[(0, 3), (6, 3)])]
+    with np.errstate(divide="raise", invalid="raise"):
+        found = pp.modes(square(supports=[], ribs=ribs, order=3), 4)
+    assert list(found.frequencies > 0) == [False, False, False, True]
 
 
 def test_a_floor_with_a_downstand_needs_no_second_factorisation(monkeypatch):

@@ -43,6 +43,7 @@ STYLES = (
     SUPPORTS
     | LOADS
     | {"section": Style("change of section", INK), "hinge": Style("hinge", "#c2255c")}
+    | {"mass": Style("point mass", "#5f3dc4")}
 )
 
 
