@@ -1,0 +1,138 @@
+"""The speed of lift-off against the linear solve, and of large deflection against OpenSeesPy.
+
+    python benchmarks/nonlinear.py
+
+It prints the tables of docs/nonlinear.md. Times are the least CPU seconds of a few runs, from the
+model to its answer, with one thread and without imports.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import time
+from importlib.util import find_spec
+from pathlib import Path
+
+from peers.grid import grid
+
+import plate_plugin as pp
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+# Lévy's clamped square at q a⁴ / E t⁴ = 400. Its slopes are so slight that a shell is a plate.
+SIDE, THICKNESS, E, NU = 1000.0, 1.0, 70e3, 0.3
+PRESSURE = 400 * E * (THICKNESS / SIDE) ** 4
+GOAL = 1e-3
+
+
+def timed(work, patience=3.0):
+    times = []
+    while sum(times) < patience and len(times) < 10:
+        start = time.process_time()
+        answer = work()
+        times.append(time.process_time() - start)
+    return min(times), answer
+
+
+def lift_off():
+    concrete = pp.Material(E=30e9, nu=0.2)
+    slab = pp.Model(
+        mesh=pp.Rectangle(6.0, 4.5),
+        sections=[pp.Solid(concrete, 0.2)],
+        supports=[pp.Simple(on="edges", lift_off=True)],
+        loads=[pp.Pressure(-10e3)],
+    )
+    raft = pp.load(EXAMPLES / "raft.toml")
+    soil = raft.supports[0].replace(lift_off=True)
+    wind = pp.LineLoad(on="left", fz=350e3)
+    models = {
+        "the footing of the example": pp.load(EXAMPLES / "footing.toml"),
+        "the raft of the example, with an edge pulled up": raft.replace(
+            supports=[soil], loads=[*raft.loads, wind]
+        ),
+        "a slab that rests on four walls": slab,
+        "the same at order 4 on 32 x 24 cells": slab.replace(
+            mesh=pp.Rectangle(6.0, 4.5, divisions=(32, 24)), order=4
+        ),
+    }
+    print("| Model | Linear | Unknowns | Lift-off | Unknowns | Ratio |\n|---|--:|--:|--:|--:|--:|")
+    for name, model in models.items():
+        held = model.replace(supports=[own.replace(lift_off=False) for own in model.supports])
+        (linear, few), (lifting, many) = (timed(lambda m=m: unknowns(m)) for m in (held, model))
+        cells = f"{linear:.2f} s", f"{few:,}", f"{lifting:.2f} s", f"{many:,}"
+        print(f"| {name} | {' | '.join(cells)} | {lifting / linear:.1f} |")
+
+
+def unknowns(model):
+    """Of a solution with all its errors."""
+    result = pp.solve(model)
+    assert all(case.errors for case in result.cases.values())
+    return result.unknowns
+
+
+def ours(**analysis):
+    model = pp.Model(
+        sections=[pp.Solid(pp.Material(E=E, nu=NU), THICKNESS)],
+        supports=[pp.Clamped(on="edges")],
+        loads=[pp.Pressure(PRESSURE)],
+        large_deflection=True,
+        **{"mesh": pp.Rectangle(SIDE, SIDE)} | analysis,
+    )
+    return pp.solve(model).at(SIDE / 2, SIDE / 2)["w"]
+
+
+def opensees(n, steps):
+    """ShellNLDKGQ by Newton's method and MUMPS."""
+    import openseespy.opensees as ops
+
+    points, quads, rim = grid(n)
+    on_rim = set(rim.ravel().tolist())
+    ops.wipe()
+    ops.model("basic", "-ndm", 3, "-ndf", 6)
+    ops.section("ElasticMembranePlateSection", 1, E, NU, THICKNESS, 0.0)
+    ops.timeSeries("Linear", 1)
+    ops.pattern("Plain", 1, 1)
+    for node, point in enumerate((SIDE * points).tolist()):
+        ops.node(node + 1, *point)
+        if node in on_rim:
+            ops.fix(node + 1, 1, 1, 1, 1, 1, 1)
+        else:
+            ops.load(node + 1, 0.0, 0.0, PRESSURE * (SIDE / n) ** 2, 0.0, 0.0, 0.0)
+    for cell, corners in enumerate((quads + 1).tolist(), 1):
+        ops.element("ShellNLDKGQ", cell, *corners, 1)
+    ops.constraints("Plain")
+    ops.numberer("RCM")
+    ops.system("Mumps")
+    ops.test("RelativeNormDispIncr", 1e-3, 50)
+    ops.algorithm("Newton")
+    ops.integrator("LoadControl", 1 / steps)
+    ops.analysis("Static")
+    assert ops.analyze(steps) == 0
+    return ops.nodeDisp(len(points) // 2 + 1, 3)
+
+
+def large_deflection():
+    exact = ours(tol=1e-4)
+    print(f"\nw / t = {exact / THICKNESS:.6f}\n")
+    print("| Program | Mesh | Error in w | Seconds |\n|---|---|--:|--:|")
+
+    def row(program, mesh, work):
+        seconds, w = timed(work)
+        print(f"| {program} | {mesh} | {abs(w / exact - 1):.3%} | {seconds:.2f} |", flush=True)
+        return abs(w / exact - 1) < GOAL
+
+    row("ours, with every error within 1 %", "the default", ours)
+    for n in 2, 3, 4, 6, 8:
+        mesh = pp.Rectangle(SIDE, SIDE, divisions=(n, n))
+        if row("ours, order 4", f"{n} x {n}", lambda mesh=mesh: ours(mesh=mesh, order=4)):
+            break
+    for n, steps in LEVELS if find_spec("openseespy") else ():
+        if row(f"OpenSeesPy, {steps} steps", f"{n} x {n}", lambda n=n, s=steps: opensees(n, s)):
+            break
+
+
+LEVELS = (16, 10), (24, 20), (32, 40), (48, 80)
+
+if __name__ == "__main__":
+    lift_off()
+    large_deflection()
