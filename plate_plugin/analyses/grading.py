@@ -1,11 +1,12 @@
 """The first mesh of an adaptive analysis, graded for what is known of the solution beforehand."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from plate_plugin.analyses.discretisation import Discretisation
-from plate_plugin.arrays import Floats, dot, length, unit
+from plate_plugin.arrays import Floats, Ints, dot, length, unit
 from plate_plugin.diagnostics.singular import Cause
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group
@@ -56,14 +57,30 @@ def first_mesh(model: Model, start: Discretisation, tol: float, fewest: int = 0)
     if len(cells.mesh.cells) > _WORTH_A_TRIAL * is_tried.sum():
         cells = ringed(cells, problem, landmarks, np.where(is_tried, landmarks.proofs, np.inf))
     cells = _fine_at_probes(cells, model, landmarks)
-    for index, (_, width) in enumerate(layers):
-        for depth in _ROWS[_ROWS * width > _THINNEST_ROW * span] * width:
-            cells = layered(cells, cells.mesh.groups[own + index].members, depth)
+    carried = zip(cells.mesh.groups[own:], layers, strict=True)
+    layers = [(line.members, width) for line, (_, width) in carried]
     mesh = cells.mesh.with_groups(cells.mesh.groups[:own], cells.mesh.warnings)
+    cells = with_rows(replace(cells, mesh=mesh), layers)
+    return replace(start, cells=cells, order=first_order(cells, problem))
+
+
+def first_order(cells: Subdivision, problem: Problem) -> int:
     # Stretching and shear each about double the unknowns.
-    size = len(mesh.cells) * len(problem.space.strains)
-    order = next(order for order, most in _ORDERS.items() if size < most)
-    return replace(start, cells=replace(cells, mesh=mesh), order=order)
+    size = len(cells.mesh.cells) * len(problem.space.strains)
+    return next(order for order, most in _ORDERS.items() if size < most)
+
+
+def with_rows(cells: Subdivision, layers: Sequence[tuple[Ints, float]]) -> Subdivision:
+    """Rows of thin cells along lines, each given by its node pairs and its layer's width."""
+    mesh, own = cells.mesh, len(cells.mesh.groups)
+    lines = [Group(1, pairs) for pairs, _ in layers]
+    lined = replace(cells, mesh=mesh.with_groups([*mesh.groups, *lines], mesh.warnings))
+    for index, (_, width) in enumerate(layers):
+        for depth in _ROWS[_ROWS * width > _THINNEST_ROW * mesh.span] * width:
+            lined = layered(lined, lined.mesh.groups[own + index].members, depth)
+    if len(lined.mesh.cells) == len(mesh.cells):
+        return cells
+    return replace(lined, mesh=lined.mesh.with_groups(lined.mesh.groups[:own], lined.mesh.warnings))
 
 
 def ringed(

@@ -24,7 +24,7 @@ from plate_plugin.solvers.stepping import traced
 from plate_plugin.solvers.tangent import Tangent
 from plate_plugin.solvers.transfer import sampled_deflection, transferred
 
-_PATH_ORDER = 4  # the path costs ten solutions or more, so it is followed at no higher an order
+TRIAL_ORDER = 4  # a search from nothing costs ten solutions or more, so has no higher an order
 _SAME_BRANCH = 0.1  # of the largest deflection
 
 
@@ -38,8 +38,10 @@ class NonlinearSolver:
     def __call__(self, chosen: Discretisation, last: Evaluator | None) -> Evaluator:
         """`last` is a solution on the same cells or on coarser ones."""
         assert chosen.order is not None
-        if last is None and chosen.order > _PATH_ORDER:
-            last = self(replace(chosen, order=_PATH_ORDER), None)
+        if last is None and chosen.order > TRIAL_ORDER:
+            last = self(replace(chosen, order=TRIAL_ORDER), None)
+        elif last and last.problem.mesh is chosen.cells.mesh and last.problem.space.element.order == chosen.order:
+            return last
         problem = chosen.problem(self._model)
         problem.require_stable()
         newton = Newton(Tangent(problem), lambda: self._progress(self._doing))
@@ -70,7 +72,7 @@ class NonlinearSolver:
                 potential = replace(potential, imperfection=_imperfection(problem, potential.name))
             return self._stepped(newton, potential)
         try:
-            return newton.equilibrium(at_rest, EXACT, is_warm=False).state()
+            return newton.equilibrium(at_rest, EXACT).state()
         except NoEquilibriumError:
             raise RoundOffError(
                 f"no contact was found in which {potential.name!r} is in equilibrium; the plate or "
@@ -85,7 +87,7 @@ class NonlinearSolver:
         trace, at = traced(newton, potential, report)
         if trace.obstacle is None:
             try:
-                return replace(newton.equilibrium(at, EXACT, is_warm=True).state(), trace=trace)
+                return replace(newton.equilibrium(at, EXACT).state(), trace=trace)
             except NoEquilibriumError as error:
                 trace = Trace(trace.problem, trace.steps[:-1], error.obstacle.value)
         raise PathEndedError.of(potential.name, load_path(potential.name, trace))
@@ -103,7 +105,7 @@ class NonlinearSolver:
         guess = transferred(source, before.dofs, space)
         with suppress(ArithmeticError):
             newton.has_buckled = False
-            at = newton.equilibrium(newton.from_deflection(potential, guess), EXACT, is_warm=True)
+            at = newton.equilibrium(newton.from_deflection(potential, guess), EXACT)
             if before.trace is None or _is_near(at, guess):
                 return replace(at.state(), trace=before.trace)
         return self._afresh(newton, potential)

@@ -1,6 +1,7 @@
 """The static analysis."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -9,6 +10,7 @@ import numpy as np
 from plate_plugin.analyses.adaptive import Shortfall, adapted
 from plate_plugin.analyses.discretisation import Discretisation, discretisation_of
 from plate_plugin.analyses.grading import first_mesh
+from plate_plugin.errors import RoundOffError
 from plate_plugin.model.model import Model
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.misses import Miss
@@ -30,6 +32,11 @@ def solve(model: Model, *, progress: Callable[[str], None] = lambda _: None) -> 
     if not chosen.is_open:
         return solver(chosen)
     first, tol = first_mesh(model, chosen, model.tolerance), model.tolerance
+    if model.nonlinearity:
+        from plate_plugin.analyses.nonlinear_grading import regraded
+
+        with suppress(RoundOffError):  # which the rounds below know how to meet
+            first = regraded(first, solver.trial)
     result, stop = adapted(chosen, first, solver, lambda found: shortfall(found, found.misses, tol))
     return result.stopped(stop) if stop else result
 
@@ -45,11 +52,17 @@ class Solver:
     def __call__(self, chosen: Discretisation) -> Result:
         found = _evaluator(self._model, chosen, self._last and self._last[1], self._progress)
         companion = partial(_evaluator, self._model, chosen.companion, found, self._progress)
-        if self._last and self._last[0].cells is chosen.cells:
+        if self._last and (self._last[0].cells, self._last[0].order) == (chosen.cells, chosen.companion.order):
             companion = partial(replace, self._last[1], solve_companion=None)
         evaluator = replace(found, solve_companion=companion if chosen.order else None)
         self._last = chosen, evaluator
         return Result(evaluator, chosen.remarks)
+
+    def trial(self, chosen: Discretisation) -> Evaluator:
+        """A solution with no errors, for the next to start from."""
+        last = self._last and self._last[1]
+        self._last = chosen, _evaluator(self._model, chosen, last, self._progress)
+        return self._last[1]
 
 
 def shortfall(result: Result, misses: Sequence[Miss], tol: float) -> Shortfall | None:

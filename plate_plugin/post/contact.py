@@ -1,6 +1,6 @@
 """Where the plate touches the supports that it can lift off, and how far it leaves them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -86,18 +86,23 @@ def contact_patches(problem: Problem, state: State) -> dict[str, ContactPatch]:
     return {name: _together(parts) for name, parts in found.items()}
 
 
-def ends_of_contact(problem: Problem, state: State) -> Iterator[SingularPoints]:
-    """Where a thin plate leaves a wall, shear forces go as 1 / √r, and moments have a cusp."""
-    if not state.contact or problem.model.chosen_theory == "mindlin":
-        return
-    mesh, contacts, points = problem.mesh, state.contact.at, []
-    t = gauss_lobatto(problem.space.element.order + 1).points
-    touches = _touches(problem, state, state.contact)[contacts.of_rigid]
-    for edges, rows in contacts.wall_points.values():
-        along = mesh.points_along(mesh.edges[edges], t)
-        points.append((along[:, 1:] + along[:, :-1])[np.diff(touches[rows])] / 2)
-    if sum(map(len, points)):
-        yield SingularPoints(np.concatenate(points), Cause.END_OF_CONTACT, case=state.name)
+def ends_of_contact(problem: Problem, state: State) -> Floats:
+    """The points at which the plate leaves a wall."""
+    mesh, points = problem.mesh, [np.empty((0, 2))]
+    if contact := state.contact:
+        t = gauss_lobatto(problem.space.element.order + 1).points
+        touches = _touches(problem, state, contact)[contact.at.of_rigid]
+        for edges, rows in contact.at.wall_points.values():
+            along = mesh.points_along(mesh.edges[edges], t)
+            points.append((along[:, 1:] + along[:, :-1])[np.diff(touches[rows])] / 2)
+    return np.concatenate(points)
+
+
+def singular_ends(problem: Problem, states: Iterable[State]) -> Iterator[SingularPoints]:
+    """There the moments have a cusp, and in a thin plate the shear forces go as 1 / √r."""
+    for state in states:
+        if len(points := ends_of_contact(problem, state)):
+            yield SingularPoints(points, Cause.END_OF_CONTACT, case=state.name)
 
 
 def _together(parts: list[ContactPatch]) -> ContactPatch:

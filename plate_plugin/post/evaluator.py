@@ -9,7 +9,7 @@ import numpy as np
 from plate_plugin.arrays import Ints
 from plate_plugin.diagnostics.singular import SingularPoints
 from plate_plugin.elements.hp_space import HpSpace
-from plate_plugin.post.contact import ends_of_contact
+from plate_plugin.post.contact import singular_ends
 from plate_plugin.post.direct import DirectFields, Spots, spots_at
 from plate_plugin.post.display import Display, display_of
 from plate_plugin.post.fields import FieldSource, fields_of_sections
@@ -71,9 +71,7 @@ class Evaluator:
 
     @cached_property
     def singular_points(self) -> tuple[SingularPoints, ...]:
-        ends = (
-            own for state in self.states.values() for own in ends_of_contact(self.problem, state)
-        )
+        ends = singular_ends(self.problem, self.states.values())
         return (*singular_points(self.problem), *ends)
 
     @cached_property
@@ -82,8 +80,11 @@ class Evaluator:
 
     @cached_property
     def unseen(self) -> float:
-        """The relative error of all results, from boundary layers that no order would show."""
-        return unseen_layer(self.problem)
+        """The relative error of all results, from what no order would show: boundary layers, and
+        the give of rigid supports that lift.
+        """
+        sinkings = [own.contact.sinking(own.dofs) for own in self.states.values() if own.contact]
+        return unseen_layer(self.problem) + min(10 * max(sinkings, default=0.0), 1e-4)
 
     @cached_property
     def supports(self) -> Supports:

@@ -44,7 +44,7 @@ class Landmarks:
         np.maximum.at(longest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
         np.maximum.at(depths, mesh.cells, problem.plate.depths[:, None])
         self.sizes = longest[self.nodes]  # of the cells that touch each
-        self.radii = np.clip(depths[self.nodes], _LEAST_RADIUS * mesh.span, mesh.span / 20)
+        self.radii = disc_radii(depths[self.nodes], mesh.span)
         self.proofs = _TRIED * self.radii  # the sizes at which the suspects have been tried
 
     @property
@@ -131,6 +131,11 @@ class Landmarks:
         if not len(self.points):
             return self.nodes, self.nodes
         return self._problem.mesh.cell_tree.near(self.points, self.points, 1.3 * self.radii)
+
+
+def disc_radii(depths: Floats | np.floating, span: float) -> Floats:
+    radii: Floats = np.clip(depths, _LEAST_RADIUS * span, span / 20)
+    return radii
 
 
 def landmarks_of(problem: Problem, *, is_loaded: bool = True) -> Landmarks:

@@ -16,15 +16,15 @@ from plate_plugin.fem.factor import Solver
 from plate_plugin.solvers.potential import Iterate, Potential
 from plate_plugin.solvers.tangent import Tangent
 
-# Newton decrements, over the energy: below the first the tangent no longer changes.
-NEAR, EXACT = 1e-7, 1e-20
+# Newton decrements, over the energy: below NEAR the tangent no longer changes.
+_ROUGH, NEAR, EXACT = 1e-4, 1e-7, 1e-18
 _ROUND_OFF = 1e-11
 _MOST_ITERATIONS = 80
 _STEEPEST = 1.0  # rad
-_STAGES = 100.0 ** np.array([0, 1, 2, 3, 3, 4, 4, 4])  # of a rigid support, over its soft stiffness
-_WARM_STAGE = 2
+# Rigid supports: the factor of each stage, and that on their soft stiffness after a good guess.
+_STAGES, _STIFFENING, _WARM = 6, 100.0, 1e6
 _SINKING = 1e-6  # of the deflection: how far the plate may sink into a rigid support
-_NEARLY_CLOSED = 1e-4  # of the widest gap
+_NEARLY_CLOSED = 1e-5  # of the widest gap
 _RELIEFS = 4.0 ** np.arange(-4, 1)
 _SLACK = 1e-10  # of an open point's stiffness stays in the tangent, lest the plate be a mechanism
 _NO_FACTOR = np.full(1, np.nan)
@@ -55,11 +55,11 @@ class Newton:
     def at_rest(self, potential: Potential, values: Floats) -> Iterate:
         """The start of a search that knows nothing of the contact."""
         k = self.tangent.contacts.points.stiffnesses
-        return Iterate(potential, potential.admissible(values), k, np.zeros(len(k)))
+        return Iterate(potential, potential.admissible(values), k)
 
     def from_deflection(self, potential: Potential, values: Floats) -> Iterate:
         """The start of a search from a good guess of w, with the other dofs made to suit it."""
-        at = self._stiffened(self.at_rest(potential, values), _WARM_STAGE)
+        at = self._stiffened(self.at_rest(potential, values), _WARM)
         if at.stretched:
             solve = self.tangent.factorised(at.stiffnesses, at.stretched, None)
             at, self._springs = at.moved(-solve(at.residual)), _NO_FACTOR
@@ -70,36 +70,20 @@ class Newton:
             at, self._travel = at.moved(-self._solve(at.residual)), np.inf
         return at
 
-    def equilibrium(self, at: Iterate, tolerance: float, *, is_warm: bool) -> Iterate:
+    def equilibrium(self, at: Iterate, tolerance: float) -> Iterate:
         """The stable state that the plate falls into from `at`."""
         rigid = self.tangent.contacts.of_rigid
-        at = (
-            self._on_rigid(at, tolerance, is_warm)
-            if rigid.stop > rigid.start
-            else self._minimum(at, NEAR)
-        )
+        for _ in range(_STAGES) if rigid.stop > rigid.start else ():
+            at = self._minimum(at, _ROUGH)
+            if at.contact.sinking(at.values) <= max(_SINKING, np.sqrt(tolerance)):
+                break
+            at = self._stiffened(at, _STIFFENING)
+        at = self._minimum(at, NEAR)
         return self._minimum(at.afresh(), tolerance) if tolerance < NEAR else at
 
-    def _on_rigid(self, at: Iterate, tolerance: float, is_warm: bool) -> Iterate:
-        """Uzawa's method, until the plate no longer sinks into its rigid supports."""
-        rigid, scale = self.tangent.contacts.of_rigid, 0.0
-        for stage in range(_WARM_STAGE * is_warm, len(_STAGES)):
-            at = self._minimum(self._stiffened(at, stage), NEAR)
-            preloads = np.zeros(len(at.gaps))
-            preloads[rigid] = at.contact_forces[rigid]
-            misfit = np.max(np.abs(preloads - at.preloads)[rigid] / at.stiffnesses[rigid])
-            scale = max(
-                scale, misfit, np.abs(at.potential.problem.space.at_nodes(["w"], at.values)).max()
-            )
-            if misfit <= max(_SINKING, np.sqrt(tolerance)) * scale:
-                break
-            at = replace(at, preloads=preloads)
-        return at
-
-    def _stiffened(self, at: Iterate, stage: int) -> Iterate:
-        contacts = self.tangent.contacts
-        stiffnesses = contacts.points.stiffnesses.copy()
-        stiffnesses[contacts.of_rigid] *= _STAGES[stage]
+    def _stiffened(self, at: Iterate, factor: float) -> Iterate:
+        stiffnesses = at.stiffnesses.copy()
+        stiffnesses[self.tangent.contacts.of_rigid] *= factor
         return replace(at, stiffnesses=stiffnesses)
 
     def _minimum(self, at: Iterate, tolerance: float) -> Iterate:
@@ -117,12 +101,12 @@ class Newton:
                 is_current = True
             step = -self._solve(at.residual)
             decrement = abs(float(np.vdot(at.residual, step)))
-            is_near = decrement <= NEAR * scale + noise
-            is_on_saddle = self._relief and decrement <= 1e3 * NEAR * scale + noise
-            if is_on_saddle and (buckled := self._buckled(at, is_near)):
+            is_near = decrement <= max(NEAR, tolerance) * scale + noise
+            is_on_saddle = self._relief and is_current and decrement <= 1e3 * NEAR * scale + noise
+            if is_on_saddle and (buckled := self._buckled(at, decrement <= NEAR * scale + noise)):
                 at, self._travel = buckled, np.inf
                 continue
-            if is_near and self._keeps_contact(at, step, is_closed):
+            if is_near and self._keeps_contact(at, step, is_closed, tolerance):
                 at, self._travel = at.moved(step), self._travel + np.sqrt(decrement)
                 is_stalled = before / 4 < decrement < _ROUND_OFF * scale
                 if is_current and (decrement <= tolerance * scale + noise or is_stalled):
@@ -139,13 +123,13 @@ class Newton:
     def _tangent_springs(self, at: Iterate, is_closed: Bools, slack: float = _SLACK) -> Floats:
         return np.where(is_closed, at.stiffnesses, slack * self.tangent.contacts.points.stiffnesses)
 
-    def _keeps_contact(self, at: Iterate, step: Floats, is_closed: Bools) -> bool:
+    def _keeps_contact(self, at: Iterate, step: Floats, is_closed: Bools, tolerance: float) -> bool:
         """Whether the points that open or close in this step carry next to nothing."""
         trial = at.trial_forces_after(step)
         forces = at.pushing(trial)
         changes = np.abs(forces - is_closed * trial).sum()
         return bool(
-            changes <= 1e-9 * np.abs(forces).sum()
+            changes <= np.sqrt(tolerance) * np.abs(forces).sum()
             or abs(np.vdot(at.residual, step)) <= at.round_off
         )
 

@@ -1,9 +1,9 @@
 """The potential energy under one set of loads, whose minima are the stable states.
 
-    Π(x) = ½ xᵀ K x + stretching - fᵀ x + Σ max(λ - k g, 0)² / 2 k
+    Π(x) = ½ xᵀ K x + stretching - fᵀ x + ½ Σ k min(g, 0)²
 
-The sum is over the contact points, with their gaps g; one that cannot lift has no `max`. An elastic
-point has λ = 0. For a rigid one this is the augmented Lagrangian, with λ its last known force.
+The sum is over the contact points, with their gaps g; one that cannot lift has no `min`. A rigid
+point's k is a penalty.
 """
 
 from collections.abc import Callable, Mapping
@@ -102,12 +102,11 @@ class Potential:
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """The potential at the dofs `values`, with each contact point's k and λ."""
+    """The potential at the dofs `values`, with each contact point's k."""
 
     potential: Potential
     values: Floats
     stiffnesses: Floats
-    preloads: Floats
     # K x less the thermal forces, summed up step by step, which is quicker but gathers round-off.
     summed: Floats | None = None
 
@@ -129,8 +128,8 @@ class Iterate:
 
     @cached_property
     def trial_forces(self) -> Floats:
-        """λ - k g"""
-        return self.preloads - self.stiffnesses * self.gaps
+        """-k g"""
+        return -self.stiffnesses * self.gaps
 
     def trial_forces_after(self, step: Floats) -> Floats:
         forces: Floats = self.trial_forces - self.stiffnesses * (self._matrix @ step[:, 0])
@@ -142,6 +141,10 @@ class Iterate:
     @cached_property
     def contact_forces(self) -> Floats:
         return self.pushing(self.trial_forces)
+
+    @property
+    def contact(self) -> Contact:
+        return Contact(self.potential.tangent.contacts, self.gaps, self.contact_forces)
 
     @cached_property
     def internal_forces(self) -> Floats:
@@ -217,7 +220,7 @@ class Iterate:
             multipliers,
             moved(motions @ potential.forces, -problem.centre)[:, 0],
             float(left_over / max(size, np.finfo(float).tiny)),
-            contact=Contact(contacts, self.gaps, self.contact_forces),
+            contact=self.contact,
             stretch=self._stretch(),
         )
 

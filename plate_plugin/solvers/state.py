@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from plate_plugin.arrays import Floats
 from plate_plugin.problem.contact import Contacts
 from plate_plugin.problem.loads import Loads
@@ -16,6 +18,12 @@ class Contact(NamedTuple):
     at: Contacts
     gaps: Floats
     forces: Floats
+
+    def sinking(self, dofs: Floats) -> float:
+        """The mean depth that the forces press into rigid supports, over the largest deflection."""
+        gaps, forces = self.gaps[self.at.of_rigid], self.forces[self.at.of_rigid]
+        size = forces.sum() * np.abs(self.at.problem.space.at_nodes(["w"], dofs)).max()
+        return float(-gaps @ forces / size) if size else 0.0
 
 
 class Stretch(NamedTuple):

@@ -28,16 +28,14 @@ def traced(
     following, depth = _following(potential), float(problem.plate.depths.min())
     share, stride, w = 0.0, _FIRST, sampled_deflection(problem.space, at.values)
     while share < 1:
-        target = 1.0 if share + 1.2 * stride > 1 else round(share + stride, 4)
+        target = 1.0 if share + 1.2 * stride > 1 else round(share + stride, 2)
         stride = target - share
         is_shortest = stride < 1.5 * _SHORTEST
         progress(target)
         newton.may_buckle, newton.has_buckled = is_shortest, False
-        start = Iterate(
-            potential.at_share(target), at.values + stride * following, at.stiffnesses, at.preloads
-        )
+        start = Iterate(potential.at_share(target), at.values + stride * following, at.stiffnesses)
         try:
-            found = newton.equilibrium(start, NEAR, is_warm=bool(share))
+            found = newton.equilibrium(start, NEAR)
         except NoEquilibriumError as error:
             if is_shortest:
                 return Trace(problem, tuple(steps), error.obstacle.value), at

@@ -146,7 +146,7 @@ def test_the_tangent_is_the_rate_of_the_residual():
     )
     tangent = Tangent(discretisation_of(model).problem(model))
     newton, potential = Newton(tangent), Potential(tangent, "default", {"default": 1.0})
-    at = newton.equilibrium(newton.at_rest(potential, 0 * potential.forces), 1e-12, is_warm=False)
+    at = newton.equilibrium(newton.at_rest(potential, 0 * potential.forces), 1e-12)
     basis = tangent.constraints.basis
     step = 1e-5 * basis @ np.random.default_rng(1).standard_normal((basis.shape[1], 1))
     rate = (at.moved(step).residual - at.moved(-step).residual) / 2
