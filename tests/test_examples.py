@@ -102,6 +102,24 @@ def test_the_soil_carries_the_raft_and_never_pulls(run):
     assert 0 < pressure["min"] < weight / (15 * 9) < pressure["max"]
 
 
+def test_the_footing_bears_on_three_times_the_distance_from_its_toe(run):
+    found = run("footing.toml")["cases"]
+    weight = 600 + 9.81 * 2.5 * 0.7 * 3.6 * 2.4
+    reach = 3 * (1.8 - 1.5 * 450 / weight)
+    storm = found["storm"]
+    assert storm["contact"]["soil"]["touching"] == approx(2.4 * reach, rel=0.02)
+    assert storm["extremes"]["contact_pressure"]["max"] == approx(
+        2 * weight / 2.4 / reach, rel=0.02
+    )
+    assert found["gravity"]["contact"]["soil"]["gap"] == 0
+
+
+def test_the_buckled_panel_carries_more_than_its_buckling_load_at_under_half_its_stiffness(run):
+    force = run("panel.toml")["cases"]["default"]["reactions"]["left"]["fx"]
+    buckling, flat = 4 * np.pi**2 * 70e3 * 1.6**3 / 10.92 / 200, 70e3 * 1.6 * 0.14
+    assert 0.3 < (force - buckling) / (flat - buckling) < 0.5
+
+
 def test_the_skew_deck_shares_its_weight_equally_and_twists(run):
     found = run("skew-bridge.toml")
     dead, total = found["cases"]["dead"], found["envelope"]["reactions"]["total"]["fz"]

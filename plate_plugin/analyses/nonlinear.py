@@ -40,7 +40,11 @@ class NonlinearSolver:
         assert chosen.order is not None
         if last is None and chosen.order > TRIAL_ORDER:
             last = self(replace(chosen, order=TRIAL_ORDER), None)
-        elif last and last.problem.mesh is chosen.cells.mesh and last.problem.space.element.order == chosen.order:
+        elif (
+            last
+            and last.problem.mesh is chosen.cells.mesh
+            and last.problem.space.element.order == chosen.order
+        ):
             return last
         problem = chosen.problem(self._model)
         problem.require_stable()

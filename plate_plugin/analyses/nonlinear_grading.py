@@ -1,4 +1,4 @@
-"""A first mesh graded further, for what only a nonlinear solution tells: by cheap trial solutions."""
+"""A first mesh graded further, for what only a nonlinear solution tells."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from plate_plugin.analyses.discretisation import Discretisation
 from plate_plugin.analyses.grading import first_order, with_rows
 from plate_plugin.analyses.nonlinear import TRIAL_ORDER
+from plate_plugin.arrays import length
 from plate_plugin.mesh.refinement import halved
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.post.contact import ends_of_contact
@@ -16,26 +17,28 @@ from plate_plugin.post.landmarks import disc_radii
 from plate_plugin.post.response import Response
 from plate_plugin.sections.law import mean_rigidity
 
-_ROUNDS, _PLENTY = 4, 3_000  # trials, and cells
+_TRIALS, _PLENTY = 2, 3_000  # the last in cells
 _AT_AN_END = 1 / 3  # a cell where contact ends, over the disc round that point
+_FIRM = 1.5  # times its mean force: a wall that pushes less at such a point hardly disturbs it
 
 
 def regraded(first: Discretisation, trial: Callable[[Discretisation], Evaluator]) -> Discretisation:
-    """With rows of cells in a taut sheet's bending layers, and small ones where it leaves a wall."""
+    """With rows in a taut sheet's bending layers, and small cells where it leaves a wall."""
     assert first.order is not None
-    cells, order = first.cells, min(first.order, TRIAL_ORDER)
-    for round_ in range(_ROUNDS):
+    found, order = trial(first), min(first.order, TRIAL_ORDER)
+    cells = _fine_at_ends(_lined(first.cells, found), found)
+    if cells is first.cells:
+        return first
+    for _ in range(_TRIALS):
         found = trial(replace(first, cells=cells, order=order))
-        lined = cells if round_ else _lined(cells, found)
-        if (finer := _fine_at_ends(lined, found)) is cells:
+        if len(cells.mesh.cells) > _PLENTY or (finer := _fine_at_ends(cells, found)) is cells:
             break
-        if len((cells := finer).mesh.cells) > _PLENTY:
-            break
+        cells = finer
     return replace(first, cells=cells, order=first_order(cells, found.problem))
 
 
 def _lined(cells: Subdivision, found: Evaluator) -> Subdivision:
-    """Under a tension N, bending dies away from a clamp, a wall or a rib over the length √(D / N)."""
+    """Under a tension N, bending dies away from a support or a rib within √(D / N)."""
     problem = found.problem
     if not problem.model.large_deflection:
         return cells
@@ -47,13 +50,16 @@ def _lined(cells: Subdivision, found: Evaluator) -> Subdivision:
         tensions.append(np.average(np.maximum(nodal["Nx"], nodal["Ny"]), weights=areas))
     if not (is_bent.any() and max(tensions) > 0):
         return cells
-    return with_rows(cells, [(cells.mesh.edges[is_bent], np.sqrt(rigidity / max(tensions)))])
+    mesh, pairs = cells.mesh, cells.mesh.edges[is_bent]
+    # A row that is thinner than its curve bulges would fold.
+    bulges = mesh.points_along(pairs, np.array([0.5]))[:, 0] - mesh.points[pairs].mean(axis=1)
+    return with_rows(cells, [(pairs, max(np.sqrt(rigidity / max(tensions)), length(bulges).max()))])
 
 
 def _fine_at_ends(cells: Subdivision, found: Evaluator) -> Subdivision:
     """Twice halved at most, as the next trial may find the ends elsewhere."""
     problem = found.problem
-    ends = np.vstack([ends_of_contact(problem, state) for state in found.states.values()])
+    ends = np.vstack([ends_of_contact(problem, state, _FIRM) for state in found.states.values()])
     size = _AT_AN_END * disc_radii(problem.plate.depths.min(), problem.mesh.span)
     for _ in range(2 * bool(len(ends))):
         mesh = cells.mesh

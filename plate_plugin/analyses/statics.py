@@ -20,6 +20,8 @@ from plate_plugin.solvers.parts import solve_parts
 from plate_plugin.solvers.system import LinearSystem
 from plate_plugin.threads import one_thread
 
+_FAR_OFF = 20  # times the tolerance: more than a round of refinement is likely to cure
+
 
 @one_thread
 def solve(model: Model, *, progress: Callable[[str], None] = lambda _: None) -> Result:
@@ -36,7 +38,8 @@ def solve(model: Model, *, progress: Callable[[str], None] = lambda _: None) -> 
         from plate_plugin.analyses.nonlinear_grading import regraded
 
         with suppress(RoundOffError):  # which the rounds below know how to meet
-            first = regraded(first, solver.trial)
+            if any(miss.share > _FAR_OFF * tol for miss in solver(first).misses):
+                first = regraded(first, solver.trial)
     result, stop = adapted(chosen, first, solver, lambda found: shortfall(found, found.misses, tol))
     return result.stopped(stop) if stop else result
 
@@ -47,16 +50,23 @@ class Solver:
     def __init__(self, model: Model, progress: Callable[[str], None] = lambda _: None) -> None:
         self._model, self._progress = model, progress
         self._last: tuple[Discretisation, Evaluator] | None = None
+        self._result: tuple[Discretisation, Result] | None = None
 
     @one_thread
     def __call__(self, chosen: Discretisation) -> Result:
+        if self._result and self._result[0] is chosen:
+            return self._result[1]
         found = _evaluator(self._model, chosen, self._last and self._last[1], self._progress)
         companion = partial(_evaluator, self._model, chosen.companion, found, self._progress)
-        if self._last and (self._last[0].cells, self._last[0].order) == (chosen.cells, chosen.companion.order):
+        if self._last and (self._last[0].cells, self._last[0].order) == (
+            chosen.cells,
+            chosen.companion.order,
+        ):
             companion = partial(replace, self._last[1], solve_companion=None)
         evaluator = replace(found, solve_companion=companion if chosen.order else None)
         self._last = chosen, evaluator
-        return Result(evaluator, chosen.remarks)
+        self._result = chosen, Result(evaluator, chosen.remarks)
+        return self._result[1]
 
     def trial(self, chosen: Discretisation) -> Evaluator:
         """A solution with no errors, for the next to start from."""

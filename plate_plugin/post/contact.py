@@ -63,13 +63,12 @@ def resultant_of(contact: Contact, owner: int) -> Floats:
 def along_walls(contact: Contact, owners: Ints, pairs: Ints) -> Diagram | None:
     """The force per length, straight from point to point; None unless all these edges lift."""
     mesh, walls = contact.at.problem.mesh, contact.at.wall_points
-    t, weights = gauss_lobatto(contact.at.problem.space.element.order + 1)
-    forces, values = contact.forces[contact.at.of_rigid], np.zeros((len(mesh.edges), len(t)))
-    if not all(owner in walls and len(walls[owner][0]) for owner in owners.tolist()):
+    t = gauss_lobatto(contact.at.problem.space.element.order + 1).points
+    values = np.zeros((len(mesh.edges), len(t)))
+    if not all(owner in walls for owner in owners.tolist()):
         return None
     for edges, rows in (walls[owner] for owner in owners.tolist()):
-        sizes = length(mesh.tangents_along(mesh.edges[edges], t)) * weights
-        values[edges] += forces[rows] / np.bincount(rows.ravel(), sizes.ravel())[rows]
+        values[edges] += _per_length(contact, edges, rows)
     edges, ends = mesh.find_edges(pairs), np.arange(len(t) - 1)[:, None] + np.arange(2)
     values = np.where(mesh.edges[edges, :1] == pairs[:, :1], values[edges], values[edges, ::-1])
     points = mesh.points_along(pairs, t)[:, ends].reshape(-1, 2, 2)
@@ -86,15 +85,20 @@ def contact_patches(problem: Problem, state: State) -> dict[str, ContactPatch]:
     return {name: _together(parts) for name, parts in found.items()}
 
 
-def ends_of_contact(problem: Problem, state: State) -> Floats:
-    """The points at which the plate leaves a wall."""
+def ends_of_contact(problem: Problem, state: State, least: float = 0.0) -> Floats:
+    """Where the plate leaves a wall that pushes there with `least` times its mean force or more."""
     mesh, points = problem.mesh, [np.empty((0, 2))]
     if contact := state.contact:
         t = gauss_lobatto(problem.space.element.order + 1).points
         touches = _touches(problem, state, contact)[contact.at.of_rigid]
         for edges, rows in contact.at.wall_points.values():
             along = mesh.points_along(mesh.edges[edges], t)
-            points.append((along[:, 1:] + along[:, :-1])[np.diff(touches[rows])] / 2)
+            pushes = _per_length(contact, edges, rows)
+            mean = np.average(pushes.mean(axis=1), weights=length(along[:, -1] - along[:, 0]))
+            at_nodes = np.zeros(len(mesh.points))
+            np.maximum.at(at_nodes, mesh.edges[edges], pushes.max(axis=1, keepdims=True))
+            is_firm = at_nodes[mesh.edges[edges]].max(axis=1, keepdims=True) >= least * mean
+            points.append((along[:, 1:] + along[:, :-1])[np.diff(touches[rows]) & is_firm] / 2)
     return np.concatenate(points)
 
 
@@ -103,6 +107,15 @@ def singular_ends(problem: Problem, states: Iterable[State]) -> Iterator[Singula
     for state in states:
         if len(points := ends_of_contact(problem, state)):
             yield SingularPoints(points, Cause.END_OF_CONTACT, case=state.name)
+
+
+def _per_length(contact: Contact, edges: Ints, rows: Ints) -> Floats:
+    """A wall's force at its points (edge, point)."""
+    mesh, (t, weights) = contact.at.problem.mesh, gauss_lobatto(rows.shape[1])
+    sizes = length(mesh.tangents_along(mesh.edges[edges], t)) * weights
+    return (
+        contact.forces[contact.at.of_rigid][rows] / np.bincount(rows.ravel(), sizes.ravel())[rows]
+    )
 
 
 def _together(parts: list[ContactPatch]) -> ContactPatch:

@@ -170,7 +170,8 @@ class Contacts:
             where = np.column_stack([at_ends[:, 0], between, at_ends[:, 1]])
             sizes = np.zeros(len(ends) + len(numbers))
             np.add.at(sizes, where, length(trace.tangents(t)) * weights)
-            places[owner] = edges, where + sum(len(part.owners) for part in parts)
+            if len(edges):
+                places[owner] = edges, where + sum(len(part.owners) for part in parts)
             k = soft * np.where(sizes > 0, sizes, reach)
             parts.append(Points(sparse.vstack(matrices, format="csr"), k, np.full(len(k), owner)))
         return self._joined(parts), places

@@ -19,7 +19,7 @@ from plate_plugin.solvers.tangent import Tangent
 # Newton decrements, over the energy: below NEAR the tangent no longer changes.
 _ROUGH, NEAR, EXACT = 1e-4, 1e-7, 1e-18
 _ROUND_OFF = 1e-11
-_MOST_ITERATIONS = 80
+_MOST_ITERATIONS = 80  # contact alone is convex, so is sure to converge and is given more
 _STEEPEST = 1.0  # rad
 # Rigid supports: the factor of each stage, and that on their soft stiffness after a good guess.
 _STAGES, _STIFFENING, _WARM = 6, 100.0, 1e6
@@ -88,7 +88,7 @@ class Newton:
 
     def _minimum(self, at: Iterate, tolerance: float) -> Iterate:
         before = np.inf
-        for iteration in range(_MOST_ITERATIONS):
+        for iteration in range(_MOST_ITERATIONS * (1 if at.stretched else 5)):
             self._progress()
             is_closed, scale, noise = self._closed(at), at.energy_scale, at.round_off
             is_current = not at.stretched or self._potential is at.potential

@@ -182,6 +182,11 @@ def test_what_cannot_lift_off_is_refused(make, words):
         pp.solve(make())
 
 
+def test_a_pattern_is_refused():
+    with pytest.raises(pp.InputError, match="with lift_off they do not add"):
+        pad(pp.Pressure(Q), arrangements={"default": pp.Arrangement(pattern=[FIRST_SPAN])})
+
+
 def test_a_study_converges_on_the_peak_pressure():
     model = pad(pp.Pressure(Q, gradient=(0, 0)), pp.LineLoad(on="right", fz=4 * Q), order=None)
     found = pp.converge(model, "max.contact_pressure", tol=1e-3)["max.contact_pressure"]
