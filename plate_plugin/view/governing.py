@@ -16,9 +16,6 @@ from plate_plugin.scenes.labels import measured, unit_of
 from plate_plugin.sections import Solid, Voided
 from plate_plugin.view.summary import SINGULAR_MARK, Table, place
 
-GOVERNING_NOTE = (
-    f"{SINGULAR_MARK} a thickness or more from the singular points, at which it grows without limit"
-)
 _MINOR = 0.01  # of the largest of its kind: a value that governs nothing
 _MOST_OF_A_KIND = 6
 
@@ -58,6 +55,17 @@ def governing_table(envelope: Envelope) -> Table:
     return Table(header, rows)
 
 
+def governing_notes(table: Table, envelope: Envelope) -> Iterator[str]:
+    names = [row[0] for row in table.rows]
+    if any(name.endswith(SINGULAR_MARK) for name in names):
+        yield (
+            f"{SINGULAR_MARK} This field grows without limit at a singular point. The value is its "
+            "extreme at least a thickness away."
+        )
+    if bounded := [f for f in envelope.bounded if any(f"max {f}" in name for name in names)]:
+        yield f"Over the arrangements, these are safe bounds: {', '.join(bounded)}."
+
+
 def _readable(kind: str, units: Units) -> tuple[float, str]:
     if kind in _READABLE and units.length in _METRES and units.force in _NEWTONS:
         of_force, of_length, label, size = _READABLE[kind]
@@ -80,7 +88,7 @@ def _of_fields(envelope: Envelope) -> Iterator[_Row]:
         members = (own.extremes[field] for own in envelope.members)
         worst = (min if side == "min" else max)(members, key=lambda m: m.extreme.regular(side)[0])
         (value, at), errors = worst.extreme.regular(side), envelope.errors["extremes"][field]
-        if field == "reserve_factor" or abs(value) >= _MINOR * scales[field]:
+        if field == "reserve_factor" or abs(value) > _MINOR * scales[field]:
             mark = f" {SINGULAR_MARK}" * bool(
                 getattr(extremes[field].extreme, f"{side}_singularity")
             )

@@ -9,7 +9,7 @@ from plate_plugin.errors import printable
 from plate_plugin.post.mode_shapes import Buckling, Modes
 from plate_plugin.post.result import Result
 from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
-from plate_plugin.view.governing import GOVERNING_NOTE, governing_table
+from plate_plugin.view.governing import governing_notes, governing_table
 from plate_plugin.view.summary import (
     MAIN_FIELDS,
     REGULAR_NOTE,
@@ -46,12 +46,11 @@ def print_result(
 
 def _print_governing(result: Result, console: "Console") -> None:
     table = governing_table(result.envelope())
-    print_table(table, console)
+    if table.rows:
+        print_table(table, console)
     console.print()
-    if any(row[0].endswith(SINGULAR_MARK) for row in table.rows):
-        console.print(f"  {GOVERNING_NOTE}", soft_wrap=True)
-    if set(result.envelope().bounded) & {word for row in table.rows for word in row[0].split()}:
-        console.print("  Design moments and von_mises are safe bounds over the arrangements.")
+    for note in governing_notes(table, result.envelope()):
+        console.print(f"  {note}", soft_wrap=True)
     imbalance = max(case.balance for case in result.cases.values())
     console.print(f"  Loads and reactions balance to {imbalance:.0e} in every case.")
 

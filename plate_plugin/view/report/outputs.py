@@ -14,6 +14,7 @@ from plate_plugin.scenes.marks import Marker
 from plate_plugin.scenes.subjects import ModeShape, Subject
 from plate_plugin.scenes.surface import Canvas, surface_of
 from plate_plugin.view.envelope_tables import arrangement_notes, bounds_tables
+from plate_plugin.view.governing import governing_notes, governing_table
 from plate_plugin.view.path_plot import path_figure
 from plate_plugin.view.pictures.contours import contours_of
 from plate_plugin.view.pictures.plan import contour_figure
@@ -66,6 +67,13 @@ def balance_chapter(result: Result, canvas: Canvas, marker: Marker) -> Iterator[
     )
     worst = max(result.envelope().cases, key=lambda case: case.error.overall)
     yield plans(worst, ["error"], canvas, marker)
+
+
+def governing_chapter(envelope: Envelope) -> Iterator[str]:
+    table = governing_table(envelope)
+    if table.rows:
+        yield tables(table)
+    yield from (text("p", note, "note") for note in governing_notes(table, envelope))
 
 
 def envelope_chapter(envelope: Envelope, canvas: Canvas, marker: Marker) -> Iterator[str]:

@@ -57,11 +57,8 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> Path:
 def _chapters(result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     envelope, model = result.envelope(), result.model
     canvas, marker = canvas_of(envelope), marker_of(envelope)
+    yield "Governing values", outputs.governing_chapter(envelope)
     yield "Warnings", [markup.warnings(result.warnings) or text("p", "None.")]
-    yield "Model", inputs.model_chapter(marker, canvas)
-    yield "Loads", inputs.loads_chapter(marker, canvas)
-    yield "Sign convention", inputs.signs_chapter()
-    yield "Balance and error estimate", outputs.balance_chapter(result, canvas, marker)
     count = len(envelope.cases)
     if not envelope.is_one_state:
         yield "Envelope", outputs.envelope_chapter(envelope, canvas, marker)
@@ -77,3 +74,7 @@ def _chapters(result: Result) -> Iterator[tuple[str, Iterable[str]]]:
             yield heading, outputs.case_chapter(result[name], canvas, marker, is_alone=count == 1)
         else:
             yield heading, outputs.case_summary(result[name])
+    yield "Balance and error estimate", outputs.balance_chapter(result, canvas, marker)
+    yield "Model", inputs.model_chapter(marker, canvas)
+    yield "Loads", inputs.loads_chapter(marker, canvas)
+    yield "Sign convention", inputs.signs_chapter()
