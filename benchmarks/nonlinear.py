@@ -112,7 +112,7 @@ def opensees(n, steps):
 
 
 def large_deflection():
-    exact = ours(tol=1e-4)
+    exact = ours(order=8, mesh=pp.Rectangle(SIDE, SIDE, divisions=(8, 8)))
     print(f"\nw / t = {exact / THICKNESS:.6f}\n")
     print("| Program | Mesh | Error in w | Seconds |\n|---|---|--:|--:|")
 

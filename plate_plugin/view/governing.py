@@ -45,7 +45,12 @@ class _Row(NamedTuple):
 def governing_table(envelope: Envelope) -> Table:
     """In mm, kN and MPa, if the model's units are metric."""
     units, rows = envelope.cases[0].model.units, []
-    for row in (*_of_fields(envelope), *_of_totals(envelope), *_of_columns(envelope)):
+    for row in (
+        *_of_fields(envelope),
+        *_of_contact(envelope),
+        *_of_totals(envelope),
+        *_of_columns(envelope),
+    ):
         factor, unit = _readable(row.kind, units)
         shown = measured(factor * row.value, row.error and factor * row.error)
         rows.append([row.name, shown, unit, row.at, described(row.case)])
@@ -98,6 +103,22 @@ def _of_fields(envelope: Envelope) -> Iterator[_Row]:
                 getattr(worst, f"{side}_case"),
             )
             yield _Row(f"{side} {field}{mark}", value, error, kind, case, place(at))
+
+
+def _of_contact(envelope: Envelope) -> Iterator[_Row]:
+    """The least share of a support that the plate touches, if it lifts off at all."""
+    found = [
+        (own.touching / own.whole, name, case)
+        for case in envelope.cases
+        for name, own in case.contact.items()
+        if own.touching < (1 - 1e-9) * own.whole
+    ]
+    least = {name: (share, case) for share, name, case in sorted(found, key=lambda f: -f[0])}
+    for name, (share, case) in sorted(least.items(), key=lambda f: f[1][0])[:_MOST_OF_A_KIND]:
+        error, whole = case.errors.contact[name]["touching"], case.contact[name].whole
+        yield _Row(
+            f"{name} in contact [%]", 100 * share, error and 100 * error / whole, "", case.name
+        )
 
 
 def _of_totals(envelope: Envelope) -> Iterator[_Row]:

@@ -22,10 +22,12 @@ def path_figure(path: LoadPath) -> Figure:
     unit = path.trace.problem.model.units.length
     axes = figure.add_subplot(xlabel=f"w [{unit}]" if unit else "w", ylabel="share of the load")
     curves = zip(path.names[:_MOST_CURVES], path.points, path.w.T, strict=False)
-    for name, point, w in curves:
+    for index, (name, point, w) in enumerate(curves):
         # A label that begins with an underscore would be left out of the legend.
         place = position(float(f"{value:.4g}") if abs(value) < 1e4 else value for value in point)
-        axes.plot(w, path.shares, "o-", ms=4, label=f" {printable(name)[:40]} {place}")
+        axes.plot(
+            w, path.shares, "o-", ms=4 if index else 7, label=f" {printable(name)[:40]} {place}"
+        )
     for index, shares in enumerate(path.buckles_between):
         axes.axhspan(*shares, color="0.75", label=None if index else "buckles")
     if path.w[-1, 0] < 0:

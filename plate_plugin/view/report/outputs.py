@@ -112,7 +112,8 @@ def case_summary(case: CaseResult) -> Iterator[str]:
 def case_chapter(case: CaseResult, canvas: Canvas, marker: Marker, is_alone: bool) -> Iterator[str]:
     """A case that stands alone has no envelope to show its shear forces and design moments."""
     yield from case_summary(case)
-    yield plans(case, _ALL_FIELDS if is_alone else MAIN_FIELDS, canvas, marker)
+    contact = ("contact_pressure", "gap") if case.contact else ()
+    yield plans(case, _ALL_FIELDS if is_alone else (*MAIN_FIELDS, *contact), canvas, marker)
 
 
 def shapes_chapter(shapes: Modes | Buckling, canvas: Canvas, marker: Marker) -> Iterator[str]:
