@@ -279,7 +279,7 @@ def as_builtin(value: Any) -> Any:
 def item_label(plural: str, which: object) -> str:
     """What a message calls one of several, such as `ply 2`."""
     noun = plural[:-3] + "y" if plural.endswith("ies") else plural.removesuffix("s")
-    return f"{noun} {which}"
+    return f"{plural[:-2] if plural.endswith('sses') else noun} {which}"
 
 
 def _shown(value: object) -> str:

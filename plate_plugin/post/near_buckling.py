@@ -13,7 +13,7 @@ from plate_plugin.fem.quadrature import gauss
 from plate_plugin.post.lines import values_along
 from plate_plugin.post.response import Response
 from plate_plugin.problem.problem import Problem
-from plate_plugin.problem.tripping import RibTwist
+from plate_plugin.problem.tripping import RibTwist, rib_twists
 from plate_plugin.sections.law import SectionLaw
 from plate_plugin.solvers.prestress import Prestress, least_principal
 from plate_plugin.solvers.stability import Stability, is_stable, load_factors
@@ -29,7 +29,7 @@ def buckling_warnings(responses: Sequence[Response]) -> list[Diagnostic]:
     problem, evaluator = responses[0].problem, responses[0].evaluator
     if not problem.space.has_membrane:
         return []
-    combinations, twists = problem.model.combinations, [RibTwist(rib) for rib in problem.ribs]
+    combinations, twists = problem.model.combinations, rib_twists(problem)
     if problem.model.large_deflection:
         # The state is known to be stable, except against the twisting of ribs.
         labels = (

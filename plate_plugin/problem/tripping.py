@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from plate_plugin.arrays import Floats
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.elements.beam import AXIAL, LATERAL, TORSION
 from plate_plugin.fem.assembly import Symmetric, sparse_rows
 from plate_plugin.fem.quadrature import QuadratureRule, gauss
 from plate_plugin.mesh.chains import mates_of
 from plate_plugin.polynomials import legendre, legendre_derivative
+from plate_plugin.problem.problem import Problem
 from plate_plugin.problem.ribs import RibLine
 from plate_plugin.sections.twisting import Twisting, twisting_of
 
@@ -25,6 +26,7 @@ class RibTwist:
     """Rows give a value at each quadrature point of each segment in turn."""
 
     rib: RibLine
+    built_in: Ints  # the nodes at which supports stop it from warping
 
     @property
     def section(self) -> Twisting:
@@ -94,10 +96,12 @@ class RibTwist:
         at_ends = self._rows(ends[:, :-1] @ modes)
         mates = mates_of(rib.plate.mesh.points, rib.pairs)
         at_nodes = (at_ends + at_ends[np.where(mates < 0, np.arange(len(mates)), mates)]) / 2
+        is_free = ~np.isin(rib.pairs.ravel(), self.built_in)
         basis = legendre(self._rule.points, count)
         lifting = sparse.kron(sparse.eye_array(len(rib.pairs)), basis @ ends.T * [-1, 1])
         inside = self._rows(basis @ legendre_derivative(count).T[:, :-1] @ modes)
-        return sparse.csr_array((lifting @ at_nodes - inside) / self._speeds.reshape(-1, 1))
+        rates = lifting @ (at_nodes * is_free[:, None]) - inside
+        return sparse.csr_array(rates / self._speeds.reshape(-1, 1))
 
     @cached_property
     def _twist_modes(self) -> Floats:
@@ -123,3 +127,9 @@ class RibTwist:
         numbers = dofs.numbers.repeat(count, axis=0)
         entries = dofs.signed(operator).reshape(numbers.shape)
         return sparse_rows(numbers, entries, self.rib.plate.space.size)
+
+
+def rib_twists(problem: Problem) -> list[RibTwist]:
+    """An edge that is clamped, or is a line of symmetry, keeps the ribs that meet it plane."""
+    built_in = problem.mesh.edges[problem.held_edges("slope")].ravel()
+    return [RibTwist(rib, built_in) for rib in problem.ribs]

@@ -13,7 +13,7 @@ from plate_plugin.errors import InputError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.factor import SymbolicFactor
 from plate_plugin.problem.problem import Problem
-from plate_plugin.problem.tripping import RibTwist
+from plate_plugin.problem.tripping import RibTwist, rib_twists
 from plate_plugin.solvers.absorption import absorption_warnings
 from plate_plugin.solvers.eigen import largest
 from plate_plugin.solvers.linear import linear_states
@@ -32,7 +32,7 @@ class Stability:
 
     @cached_property
     def twists(self) -> list[RibTwist]:
-        return [RibTwist(rib) for rib in self.problem.ribs]
+        return rib_twists(self.problem)
 
     @cached_property
     def states(self) -> dict[str, State]:

@@ -79,6 +79,19 @@ def test_a_web_that_would_bend_is_warned_of(rib):
     assert 1.05 < ratio < 1 + warnings[RigidProfile].excess
 
 
+@pytest.mark.parametrize("shape", [profile((2, 140, 0, 0)), tee(4)[0]])
+def test_half_a_panel_buckles_as_the_whole_does(shape):
+    half = panel(
+        shape,
+        mesh=pp.Rectangle(300, 300, divisions=(4, 4)),
+        supports=[pp.Simple(on=["left", "top", "bottom"]), pp.Symmetry(on="right")],
+        ribs=[pp.Rib(shape, line=[(0, 150), (300, 150)])],
+    )
+    (symmetric,) = pp.buckle(half, 1, membrane=(-2, 0, 0)).factors
+    whole = pp.buckle(panel(shape), 2, membrane=(-2, 0, 0)).factors
+    assert np.abs(whole / symmetric - 1).min() < 5e-4
+
+
 def test_a_flange_that_would_buckle_by_itself_is_warned_of():
     walls = [(150, 150 + 20j, 4), (110 + 20j, 150 + 20j, 0.5), (150 + 20j, 190 + 20j, 0.5)]
     ratio, warnings = compared((profile((4, 19.75, 0, 9.875), (80, 0.5, 0, 20)), walls))
