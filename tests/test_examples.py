@@ -94,6 +94,15 @@ def test_the_corrugated_sheet_agrees_with_levy(run):
     assert centre["My"] == approx(-0.4e-3 * 1500**2 / 8, rel=0.01)
 
 
+def test_the_clt_panels_share_a_load_across_their_hinges(run):
+    uls = run("clt-floor.toml")["cases"]["uls"]
+    dead, store, lever = 1.35 * (0.45 * 9.81 * 0.2 + 1.2), 1.5 * 4, 5.4**2 / 8
+    assert abs(uls["cuts"]["midspan"]["M"]) == approx((9.6 * dead + 2.4 * store) * lever)
+    # Between a panel on its own, and four that deflect as one.
+    loaded = -min(uls["strips"]["loaded"]["M"]) / 2.4 / lever
+    assert dead + store / 4 < loaded < dead + store * 0.9
+
+
 def test_the_soil_carries_the_raft_and_never_pulls(run):
     case = run("raft.toml")["cases"]["default"]
     weight = 4 * 900e3 + 2 * 1500e3 + 9.81 * 2500 * 0.6 * 15 * 9

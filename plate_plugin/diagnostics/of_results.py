@@ -114,14 +114,17 @@ class LoadAcrossCells(Diagnostic):
 @dataclass(frozen=True)
 class SingularExtremes(Diagnostic):
     fields: tuple[str, ...]
-    point: Singularity
+    points: tuple[Singularity, ...]  # of one cause, with the one that holds most extremes first
 
     def __str__(self) -> str:
-        is_cusp = self.point.cause is Cause.END_OF_CONTACT
+        first, others = self.points[0], len(self.points) - 3
+        places = ", ".join(position(point.at) for point in self.points[:3])
+        places += f" and {others} more" * (others > 0)
+        is_cusp = first.cause is Cause.END_OF_CONTACT
         fate = "depend on the mesh" if is_cusp else "grow without limit as the mesh is refined"
         return (
-            f"Extremes of {', '.join(self.fields)} sit on a singular point, {self.point.cause} at "
-            f"{position(self.point.at)}, and {fate}: {self.point.remedy}."
+            f"Extremes of {', '.join(self.fields)} sit on a singular point, {first.cause} at "
+            f"{places}, and {fate}: {first.remedy}."
         )
 
 

@@ -1,5 +1,6 @@
 """Warnings about results that the theory or the mesh cannot vouch for."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -202,14 +203,16 @@ def _has_unresolved_layers(cases: Sequence[CaseResult]) -> bool:
 
 
 def _singular_extremes(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:
-    found: dict[Cause, tuple[Singularity, dict[str, None]]] = {}
+    found: dict[Cause, tuple[Counter[Singularity], dict[str, None]]] = {}
     for case in cases:
         for field in BENDING_FIELDS:
             extreme = case.extremes[field]
             for point in filter(None, (extreme.min_singularity, extreme.max_singularity)):
-                found.setdefault(point.cause, (point, {}))[1][field] = None
-    for point, fields in found.values():
-        yield SingularExtremes(tuple(fields), point)
+                points, fields = found.setdefault(point.cause, (Counter(), {}))
+                points[point] += 1
+                fields[field] = None
+    for points, fields in found.values():
+        yield SingularExtremes(tuple(fields), tuple(point for point, _ in points.most_common()))
 
 
 def _awkward_probes(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:

@@ -94,6 +94,7 @@ class Survey:
         sizes = self._changes[0]
         typical = np.exp(self._around(np.log(sizes + np.finfo(float).tiny)))
         local: Floats = _LOCAL * self._rates * np.maximum(sizes, _NEIGHBOURS * typical)
+        local[self.sizes == 0] = 0  # a field that is nothing at all
         return local
 
     @cached_property

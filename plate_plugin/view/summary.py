@@ -220,16 +220,16 @@ def place(point: Point) -> str:
     return f"({', '.join(shown)})"
 
 
+def starred(value: float) -> str:
+    """To two figures, since a singular value says only how fine the mesh is."""
+    return number(float(f"{value:.2g}")) + SINGULAR_MARK
+
+
 def _ends(extreme: Extreme, errors: Mapping[str, float | None], scale: float) -> list[str]:
     cells = []
     for side in SIDES:
         value, at, singularity, *_ = extreme.end(side).values()
-        # A singular value says only how fine the mesh is.
-        shown = (
-            number(float(f"{value:.2g}")) + SINGULAR_MARK
-            if singularity
-            else measured(value, errors[side], scale)
-        )
+        shown = starred(value) if singularity else measured(value, errors[side], scale)
         cells += [shown, place(at)]
     return cells
 

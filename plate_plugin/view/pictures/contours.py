@@ -15,7 +15,7 @@ from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.scenes.labels import number, unit_of
 from plate_plugin.scenes.surface import Surface
 from plate_plugin.sections import DISCRETE_FIELDS
-from plate_plugin.view.summary import SINGULAR_MARK
+from plate_plugin.view.summary import SINGULAR_MARK, starred
 
 _NEVER_NEGATIVE = ("von_mises", *DESIGN_FIELDS, "error")
 _BANDS = 20
@@ -161,7 +161,7 @@ class Contours:
                 if self._reaches(end):
                     # The solver's own search is what the summary prints.
                     value, at = getattr(known, end), np.array(getattr(known, f"{end}_at"))
-            label = f"{end} {number(value)}{SINGULAR_MARK * is_singular}"
+            label = f"{end} {starred(value) if is_singular else number(value)}"
             ends[end] = Peak(label, value, at, is_singular)
         return ends
 
