@@ -134,6 +134,8 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
         cells = Subdivision.whole(followed.mesh)
     if is_drawn or not model.order:
         cells = imprinted(cells, of_loads, soft, exactly=False)
+        if model.arrangements:
+            cells = imprinted(cells, *model.arrangement_guides.arrays(), exactly=False)
     return Discretisation(cells, "hp", model.order, remarks)
 
 

@@ -59,10 +59,6 @@ class Strip(Spec, frozen=True):
             raise InputError("the strip has no length; give two different points")
 
 
-class _Line(Placed, frozen=True):
-    dims: ClassVar[tuple[int, ...]] = (1,)
-
-
 class PointMass(Placed, frozen=True):
     """A mass on the reference surface, at a point or at each point of a group."""
 
@@ -282,13 +278,18 @@ class Model(Spec, frozen=True, kw_only=True):
     @property
     def load_guides(self) -> Guides:
         """Those of loads and footprints, which a high-order element is the better for following."""
-        # Statics is exact across a cut only if no cell has a part of a moving load on both sides.
-        is_moving = any(own.path for own in self.arrangements.values())
-        cuts = [_Line(line=line) for line in self.cuts.values() if is_moving]
-        guides = _guides((*self.loads, *self.masses, *self._areas, *cuts), ())
+        guides = _guides((*self.loads, *self.masses), ())
         bearings = filter(None, (drawn(s) for s in self.supports if isinstance(s, Column | Wall)))
         rings = [tuple(map(as_point, (*c, c[0]))) for own in bearings for c in own.corners]
         return replace(guides, lines=(*guides.lines, *rings))
+
+    @property
+    def arrangement_guides(self) -> Guides:
+        """Those that are cut into the cells last, since they often pass close by the columns."""
+        # Statics is exact across a cut only if no cell has a part of a moving load on both sides.
+        is_moving = any(own.path for own in self.arrangements.values())
+        areas = _guides(self._areas, ())
+        return replace(areas, lines=(*areas.lines, *(self.cuts.values() if is_moving else ())))
 
     def _group_uses(self) -> tuple[GroupUse, ...]:
         uses = [

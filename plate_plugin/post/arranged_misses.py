@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints
+from plate_plugin.arrays import Floats, Ints, length
 from plate_plugin.errors import as_point
 from plate_plugin.model.model import TOTAL
 from plate_plugin.post.arranged import Arranged
@@ -34,7 +34,8 @@ def arranged_misses(case: Arranged, tol: float) -> Misses:
 
 
 def _of_fields(case: Arranged, scales: dict[str, float], tol: float) -> Iterator[tuple[Miss, bool]]:
-    survey, smoothing = case.survey, case.survey.response.sheet.smoothing
+    survey, mesh = case.survey, case.drawn.problem.mesh
+    smoothing = survey.response.sheet.smoothing
     is_crossed, is_kinked = smoothing @ case.is_crossed > 0, smoothing @ case.is_kinked > 0
     largest = unit_peaks({name: 10 * own for name, own in scales.items()}, case.drawn.problem.plate)
     for name, field, side, value, at, cells, errors in _readings(case):
@@ -48,6 +49,10 @@ def _of_fields(case: Arranged, scales: dict[str, float], tol: float) -> Iterator
         index = survey.names.index(field) + SIDES.index(side)
         local, drift = survey.local[index, cells], survey.drift[index, cells]
         blamed, is_local = cells[local > drift / 2], bool(drift.max(initial=0) < worst / 2)
+        if case.is_crossed[blamed].any():
+            # A load that the large cells near by cannot resolve spoils the small ones too.
+            is_near = length(mesh.centres - at) < mesh.side_lengths.max(axis=1)
+            blamed = np.union1d(blamed, np.flatnonzero(is_near & case.is_crossed))
         share = tol * np.max(errors / allowed) if is_curable else worst / largest[field]
         if share > tol:
             miss = Miss(f"{side} {name}", case.name, float(share), at, blamed, is_local, True)
