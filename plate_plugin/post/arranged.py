@@ -159,6 +159,7 @@ class Arranged:
             (both[0].on_lattice(self.name), both[1].on_lattice(self.name)),
             lambda where: self.parts.ranges_at(where, [self.name])[0],
             self.is_crossed,
+            self.is_kinked,
             self.tracks,
         )
 

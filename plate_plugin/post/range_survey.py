@@ -1,8 +1,9 @@
 """The least and the greatest of every field over a load's arrangements, and their errors.
 
 Both ends are surveyed like fields of their own, from their change since the next lower order. The
-mesh cannot follow every position of a moving load. In the cells that one crosses, a field has a
-kink or a step, and its error falls only as 1/p: it is p times that change.
+mesh cannot follow every position of a moving load. In the cells that one crosses the error falls
+only as a power n of the order p, and so is p / n times that change. For the moments under a
+pressure n is 2; for the shear forces, and under a line or a point, it is 1.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,7 @@ import numpy as np
 from plate_plugin.arrays import Bools, Floats, Ints, length
 from plate_plugin.diagnostics.singular import SingularPoints
 from plate_plugin.post.direct import Spots, spots_at
+from plate_plugin.post.fields import SHEAR_FIELDS
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.survey import Survey
 from plate_plugin.problem.singularities import suspect_points
@@ -27,6 +29,7 @@ class RangeSurvey(Survey):
     on_lattices: tuple[Floats, Floats]  # at this order and at the companion's
     read: Callable[[Spots], Floats]
     is_crossed: Bools  # by cell, by a moving load
+    is_kinked: Bools  # the same, by a line or a point load
     tracks: tuple[SingularPoints, ...]  # of moving point loads
 
     @property
@@ -76,7 +79,11 @@ class RangeSurvey(Survey):
     @cached_property
     def _unfollowed(self) -> Floats:
         squares = np.nan_to_num(np.mean((self.values - self.companion_values) ** 2, axis=2))
-        found: Floats = self.response.problem.space.element.order * np.sqrt(squares)
+        # A kink in the middle of a cell has no odd modes, so every other order changes nothing.
+        squares = np.where(self.is_kinked, np.maximum(squares, self._around(squares)), squares)
+        is_shear = np.isin(self.names, SHEAR_FIELDS)[:, None]
+        powers = np.where(self.is_kinked | is_shear, 1, 2)
+        found: Floats = self.response.problem.space.element.order / powers * np.sqrt(squares)
         return found * self.is_crossed
 
     @cached_property
