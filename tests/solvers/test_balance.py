@@ -60,6 +60,9 @@ def resultant(point, force, moment=(0, 0)):
 def test_forces_and_moments_balance_to_round_off(seed):
     random = np.random.default_rng(seed)
     model = random_model(random, seed)
+    if model.element == "hp":
+        tapered = model.sections[1].replace(thickness_gradient=(0.03, -0.02))
+        model = model.replace(sections=[model.sections[0], tapered])
     at, start, end, corner = random.uniform(0.1, 2.9, (4, 2)) * [1.7, 1]
     force, per_length = random.normal(0, 1e4, (2, 3)) * [*[random.integers(2)] * 2, 1]
     moment, pz = random.normal(0, 1e4, 2), random.normal(0, 1e3)

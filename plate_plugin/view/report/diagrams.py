@@ -100,10 +100,12 @@ def _mark_places(axes: Axes, diagram: Diagram) -> None:
     is_gap = length(points[1:, 0] - points[:-1, 1]) > 1e-6 * stations[-1, 1]
     starts = np.flatnonzero(np.append(True, is_gap | (dot(along[1:], along[:-1]) < 0.85)))
     starts = starts if len(starts) < _MOST_TICKS else starts[:1]
-    labels = [position(points[0, 0].round(9))]
+    # The end stations of a strip lie a hair inside it.
+    points = points.round(4 - int(np.log10(stations[-1, 1]))) + 0.0
+    labels = [position(points[0, 0])]
     for before, after in zip(points[starts[1:] - 1, 1], points[starts[1:], 0], strict=True):
-        labels.append("\n".join(dict.fromkeys(position(at.round(9)) for at in (before, after))))
-    labels.append(position(points[-1, 1].round(9)))
+        labels.append("\n".join(dict.fromkeys(map(position, (before, after)))))
+    labels.append(position(points[-1, 1]))
     ticks = np.append(stations[starts, 0], stations[-1, 1])
     for station in ticks[1:-1]:
         axes.axvline(station, color=GREY, linewidth=0.6, linestyle=":")
