@@ -3,7 +3,8 @@
     python benchmarks/nonlinear.py
 
 It prints the tables of docs/nonlinear.md. Times are the least CPU seconds of a few runs, from the
-model to its answer, with one thread and without imports.
+model to its answer, with one thread and without imports. OpenSeesPy needs a libblas.so.3 on the
+library path; its package has one in `lib`.
 """
 
 import os
@@ -23,6 +24,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SIDE, THICKNESS, E, NU = 1000.0, 1.0, 70e3, 0.3
 PRESSURE = 400 * E * (THICKNESS / SIDE) ** 4
 GOAL = 1e-3
+LEVELS = (8, 20), (16, 20), (16, 80), (24, 40)  # of OpenSeesPy: cells along a side, and load steps
 
 
 def timed(work, patience=3.0):
@@ -130,8 +132,6 @@ def large_deflection():
         if row(f"OpenSeesPy, {steps} steps", f"{n} x {n}", lambda n=n, s=steps: opensees(n, s)):
             break
 
-
-LEVELS = (16, 10), (24, 20), (32, 40), (48, 80)
 
 if __name__ == "__main__":
     lift_off()

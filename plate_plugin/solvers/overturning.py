@@ -18,16 +18,23 @@ def require_upright(potential: Potential) -> None:
 
     motions = np.column_stack([motion.values for motion in contacts.loose_motions])
     rises, works = contacts.points.matrix[contacts.lifts] @ motions, motions.T @ potential.forces
-    if not (size := np.max(np.abs(motions).T @ np.abs(potential.forces))):
+    size, model = np.max(np.abs(motions).T @ np.abs(potential.forces)), problem.model
+    loads = f"the loads of {'combination' if model.combinations else 'case'} {potential.name!r}"
+    if np.abs(works).max() <= 1e-9 * size:
+        is_bent = size or potential.thermal_energy or potential.settlements.any()
+        if is_bent and nnls(rises.T, -rises.mean(axis=0))[1] > 1e-9 * np.abs(rises).max():
+            raise InputError(
+                f"{loads} do not press the plate on its supports, so it lifts off to no definite "
+                "place; combine them with its weight"
+            )
         return
     pushes, left_over = nnls(rises.T, -works[:, 0] / size)
     if left_over < 1e-9:
         return
     motion = motions @ (works / size + rises.T @ pushes[:, None])
     heights = problem.space.at_nodes(["w"], motion).ravel()
-    model, force = problem.model, float((problem.motions.T @ potential.forces)[2, 0])
-    loads = f"the loads of {'combination' if model.combinations else 'case'} {potential.name!r}"
-    if force > 1e-9 * size and len(contacts.loose_motions) == 3:
+    force = float((problem.motions.T @ potential.forces)[2, 0])
+    if force > 1e-9 * size and (len(contacts.loose_motions) == 3 or heights.min() > 0):
         cause = f"the plate lifts off its supports: {loads} add up to {force:.4g} upwards"
     else:
         rising = position(problem.mesh.points[np.argmax(heights)])

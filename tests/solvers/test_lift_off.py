@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import plate_plugin as pp
+from plate_plugin.app.window.entries import as_overrides, model_entries
 from plate_plugin.diagnostics.of_nonlinear import SupportPulls
 from tests.plates import BEAM_LIKE, CONCRETE, EI, Q, T
 
@@ -151,6 +152,7 @@ def test_corners_that_are_not_held_down_rise_and_the_walls_only_push():
     [
         ([pp.Pressure(Q), pp.LineLoad(on="left", fz=-Q * 2.1)], r"overturn .* at \(0, "),
         ([pp.Pressure(-Q)], "lifts off its supports"),
+        ([pp.Temperature(top=10, bottom=-10)], "no definite place"),
     ],
 )
 def test_loads_with_no_equilibrium_are_refused(loads, words):
@@ -192,3 +194,11 @@ def test_a_study_converges_on_the_peak_pressure():
     found = pp.converge(model, "max.contact_pressure", tol=1e-3)["max.contact_pressure"]
     assert found.status == "converged"
     assert found.value == approx(2 * -24 * Q / (3 * 3), rel=1e-3)
+
+
+def test_the_windows_switches_become_the_models_keys():
+    document = {"supports": [{"type": "foundation", "k": 1.0, "lift_off": True}]}
+    entries = {entry.key: entry for entry in model_entries(document)}
+    assert entries["supports.0.lift_off"].value == "yes"
+    edits = {"supports.0.lift_off": "no", "analysis.large_deflection": "yes"}
+    assert list(as_overrides(edits, entries).values()) == [False, True]

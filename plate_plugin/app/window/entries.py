@@ -22,6 +22,7 @@ PLIES = f"{SECTIONS}/Plies"
 AUTOMATIC = "auto"
 
 _MOST_IN_A_FOLDER = 30
+_SWITCH = ("no", "yes")
 _NAMES = ("name", "case", "on", "material", "core", "profile", "layup")  # may look like numbers
 _MODULI = ("E", "nu", "G", "E1", "E2", "nu12", "G12", "G13", "G23", "Ec")
 # The rest of what a script can give a parameter includes macros, which the window would run.
@@ -97,6 +98,8 @@ def as_overrides(edits: Mapping[str, Value], entries: Mapping[str, Entry]) -> di
     def written(key: str, value: Value) -> object:
         if key == "analysis.theory" and value == AUTOMATIC:
             return None
+        if key in entries and entries[key].options == _SWITCH:
+            return value == _SWITCH[True]
         if key in entries and entries[key].unit:
             return f"{value} {entries[key].unit}"
         is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e6
@@ -139,6 +142,9 @@ def _materials(materials: Table) -> Iterator[Entry]:
 def _items(document: Table, kind: str, folder: str) -> Iterator[Entry]:
     for index, item in _listed(document, kind):
         yield from _numbers(item, f"{kind}.{index}", folder, _title(item, index))
+        if "lift_off" in item or item.get("type") == "foundation":
+            label, value = f"lift_off, {_title(item, index)}", _SWITCH[item.get("lift_off") is True]
+            yield Entry(f"{kind}.{index}.lift_off", folder, label, value, _SWITCH)
 
 
 def _analysis(analysis: Table) -> Iterator[Entry]:
@@ -146,6 +152,9 @@ def _analysis(analysis: Table) -> Iterator[Entry]:
     for name, options in menus.items():
         value = str(analysis.get(name) or AUTOMATIC).strip().lower()
         yield Entry(f"analysis.{name}", ANALYSIS, name, value, (*dict.fromkeys([*options, value]),))
+    value = _SWITCH[analysis.get("large_deflection") is True]
+    yield Entry("analysis.large_deflection", ANALYSIS, "large_deflection", value, _SWITCH)
+    yield from _numbers({"imperfection": analysis.get("imperfection")}, "analysis", ANALYSIS, "")
 
 
 def _numbers(table: Table, path: str, folder: str, owner: str, axes: str = "") -> Iterator[Entry]:
