@@ -24,7 +24,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 SIDE, THICKNESS, E, NU = 1000.0, 1.0, 70e3, 0.3
 PRESSURE = 400 * E * (THICKNESS / SIDE) ** 4
 GOAL = 1e-3
-LEVELS = (8, 20), (16, 20), (16, 80), (24, 40)  # of OpenSeesPy: cells along a side, and load steps
+LEVELS = (8, 20), (16, 20), (16, 80)  # of OpenSeesPy: cells along a side, and load steps
 
 
 def timed(work, patience=3.0):
