@@ -31,6 +31,7 @@ class Miss(NamedTuple):
     cells: Ints = _NO_CELLS  # the solved cells that it is read in
     is_local: bool = False  # whether those cells alone are to blame
     is_arranged: bool = False  # whether it is of the case's envelope, and not of the case as drawn
+    effort: float = 1.0  # the cells are refined as for an error this many times as large
 
 
 class Blame(NamedTuple):
