@@ -115,7 +115,7 @@ def test_constraints_of_every_kind_are_eliminated(seed):
     assert basis.shape == null_space(matrix).shape
     assert matrix @ basis == approx(0, abs=1e-9)
     assert basis[constraints.free] == approx(np.eye(basis.shape[1]))
-    assert matrix @ constraints.prescribed(movements) == approx(matrix @ movements)
+    assert matrix @ constraints.prescribed(matrix @ movements) == approx(matrix @ movements)
     reactions = matrix.T @ random.normal(size=len(matrix))
     assert matrix.T @ constraints.multipliers(reactions) == approx(reactions)
 

@@ -151,7 +151,9 @@ def test_a_load_on_a_pad_and_a_force_on_a_free_corner_are_not_singular():
     pad = pp.Pressure(-1e5, polygon=box(2.8, 2, 3.2, 2.4))
     assert not pp.solve(slab(loads=[pad], probes={"under": (3, 2.2)})).warnings
     supports = [pp.Simple(at=corner) for corner in [(0, 0), (6, 0), (0, 4.5)]]
-    assert not pp.solve(slab(supports=supports, loads=[pp.PointLoad(at=(6, 4.5), fz=1e3)])).warnings
+    twisted = pp.solve(slab(supports=supports, loads=[pp.PointLoad(at=(6, 4.5), fz=1e3)]))
+    (warning,) = twisted.warnings
+    assert "pulls the other way" in warning
 
 
 def test_a_probe_under_a_point_load_is_warned_of():
