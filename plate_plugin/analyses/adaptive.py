@@ -56,6 +56,9 @@ def adapted(
         excesses.append(lacking.excess)
         if is_stalled(excesses) or (finer := refined(chosen, lacking)) is None:
             return results, Stop.ROUND_OFF
+        if expected_unknowns(lacking.problem, finer) > _UNKNOWNS:
+            # The cautious step may still fit: the same order, and one halving where it is worst.
+            finer = refined(chosen, lacking, is_cautious=True) or finer
         if len(excesses) == _ROUNDS or expected_unknowns(lacking.problem, finer) > _UNKNOWNS:
             return results, Stop.BUDGET
         try:
@@ -75,7 +78,9 @@ def expected_unknowns(problem: Problem, finer: Discretisation) -> float:
     return float(problem.unknowns * growth * len(finer.cells.mesh.cells) / len(problem.mesh.cells))
 
 
-def refined(chosen: Discretisation, lacking: Shortfall) -> Discretisation | None:
+def refined(
+    chosen: Discretisation, lacking: Shortfall, *, is_cautious: bool = False
+) -> Discretisation | None:
     """Rings at the marked singular points, and elsewhere a higher order or smaller cells."""
     assert chosen.order is not None
     problem, landmarks, excess, excesses, indicators = lacking
@@ -93,9 +98,12 @@ def refined(chosen: Discretisation, lacking: Shortfall) -> Discretisation | None
     is_cheap = problem.unknowns < _FEW_UNKNOWNS or np.mean(excesses > 0) > _WIDESPREAD
     # Errors that come from afar fall fastest with the order.
     is_needed = chosen.order < _LEAST_GOOD or (len(indicators) > 0 and excess > _ONE_HALVING**2)
-    order = min(chosen.order + int(is_cheap or is_needed), HIGHEST_ORDER)
+    order = min(chosen.order + int((is_cheap or is_needed) and not is_cautious), HIGHEST_ORDER)
     excesses /= _ONE_ORDER ** (order - chosen.order)
-    cells = halved(chosen.cells, (excesses > 0.8).astype(int) + (excesses > _ONE_HALVING))
+    halvings = (excesses > 0.8).astype(int) + (excesses > _ONE_HALVING)
+    if is_cautious:
+        halvings = (excesses > max(0.8, excesses.max() / _ONE_HALVING)).astype(int)
+    cells = halved(chosen.cells, halvings)
     sizes = 1.01 * RING ** np.where(due < 2, 1, 2 + (excess > _ONE_HALVING**2)) * landmarks.sizes
     # A suspect that a second ring would not satisfy is put to the proof at once.
     sizes = np.where(landmarks.is_suspect & (due > 4), np.minimum(sizes, landmarks.proofs), sizes)

@@ -168,17 +168,44 @@ def clip_copies(
     copies, cells = (
         np.asarray(shapely.polygons(own)) for own in (polygon + shifts[:, None], fine.corners)
     )
-    numbers = np.arange(len(copies))
-    for shape in borders:
-        met = np.flatnonzero(shapely.intersects(copies, shape))
-        inside, copies[met] = (
-            shapely.intersection(copies[met], shape),
-            shapely.difference(copies[met], shape),
-        )
-        copies, numbers = np.append(copies, inside), np.append(numbers, numbers[met])
+    numbers, copies = _parted(copies, borders)
     copy, cell = shapely.STRtree(cells).query(copies, "intersects")
     owners, triangles = _tiles(shapely.intersection(copies[copy], cells[cell]))
     return numbers[copy[owners]], parents[cell[owners]], triangles
+
+
+def parted_cover(
+    mesh: PlateMesh, cover: Cover, borders: Sequence[Any], *, with_whole: bool
+) -> Cover:
+    """The same, with no triangle that crosses a border; and if asked no straight whole cell."""
+    if not borders:
+        return cover
+    import shapely
+
+    cells, shapes, whole = cover.cells, np.asarray(shapely.polygons(cover.triangles)), cover.whole
+    if with_whole:
+        outlines = np.asarray(shapely.polygons(mesh.corners[whole]))
+        met = np.unique(shapely.STRtree(outlines).query(shapely.boundary(borders), "intersects")[1])
+        met = met[~mesh.is_curved[whole[met]]]
+        cells, shapes = np.append(cells, whole[met]), np.append(shapes, outlines[met])
+        whole = np.delete(whole, met)
+    numbers, parts = _parted(shapes, borders)
+    owners, triangles = _tiles(parts)
+    return Cover(whole, cells[numbers[owners]], triangles)
+
+
+def _parted(shapes: Any, borders: Sequence[Any]) -> tuple[Ints, Any]:
+    """Polygons cut along the outlines of the borders, after the index of each part's polygon."""
+    import shapely
+
+    numbers, shapes = np.arange(len(shapes)), shapes.copy()
+    near = np.unique(shapely.STRtree(borders).query(shapes)[1])
+    for border in (borders[index] for index in near):
+        met = np.flatnonzero(shapely.intersects(shapes, border))
+        inside = shapely.intersection(shapes[met], border)
+        shapes[met] = shapely.difference(shapes[met], border)
+        shapes, numbers = np.append(shapes, inside), np.append(numbers, numbers[met])
+    return numbers, shapes
 
 
 def _tiles(overlaps: Any) -> tuple[Ints, Floats]:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, length
+from plate_plugin.errors import as_point
 from plate_plugin.post.columns import FACES, FORCES, PUNCHING, ColumnHeads
 from plate_plugin.post.cuts import Cut
 from plate_plugin.post.direct import spots_at
@@ -21,6 +22,7 @@ ErrorTable: TypeAlias = dict[str, dict[str, float | None]]
 _LUCK = 0.2  # of the squared error in energy, which the error of a total goes as
 _ROUND_OFF = 1e-9
 _OF_A_MEAN = 0.5
+_OF_A_PERIMETER = 2e-4  # of the load inside it, since its round corners are polygons
 _ALONG = 0.25  # of the change along a cut, summed without regard to its sign
 
 
@@ -100,7 +102,7 @@ def reaction_errors(
     """`force` is the size of the reactions together."""
     values, others = (np.array([getattr(r, key) for key in RESULTANTS]) for r in (own, other))
     span = survey.response.mesh.span
-    lever = np.repeat([1, span + np.hypot(*own.at)], 3)
+    lever = np.repeat([1, span + length(own.at - survey.response.problem.centre)], 3)
     luck = _LUCK * survey.energy.overall**2 * np.repeat(np.abs(values).reshape(2, 3).max(axis=1), 3)
     noise = max(_ROUND_OFF, survey.response.state.balance) * force * lever
     errors = (
@@ -134,10 +136,13 @@ def column_errors(
     for head, faces in zip(heads.heads, at_faces.tolist(), strict=True):
         mine, theirs = own[head.name], other[head.name]
         first, second = (
-            Reaction(0, 0, a["fz"], a["mx"], a["my"], 0, (0, 0)) for a in (mine, theirs)
+            Reaction(0, 0, a["fz"], a["mx"], a["my"], 0, as_point(head.centre))
+            for a in (mine, theirs)
         )
         found = reaction_errors(survey, first, second, force)
-        found |= {punching: found[key] for punching, key in zip(PUNCHING, FORCES, strict=True)}
+        for punching, key in zip(PUNCHING, FORCES, strict=True):
+            inside = abs(mine.get(punching, mine[key]) - mine[key])
+            found[punching] = (found[key] or 0) + _OF_A_PERIMETER * inside
         for key, error in zip(FACES, faces, strict=True):
             found[key] = max(error, abs(mine[key] - theirs[key])) if key in mine else None
         table[head.name] = {key: found[key] for key in mine}

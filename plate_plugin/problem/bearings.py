@@ -47,7 +47,7 @@ def punching_perimeter(corners: Floats, distance: float) -> "Polygon":
     """At this distance from a column's faces, with round corners."""
     import shapely
 
-    return shapely.Polygon(corners).buffer(distance, quad_segs=16)
+    return shapely.Polygon(corners).buffer(distance, quad_segs=64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +89,18 @@ def placements(model: Model, mesh: PlateMesh) -> Iterator[Placement]:
         with blaming(label):
             footprints = drawn(support) or _on_groups(support, finder)
         yield Placement(owner, label, support, footprints)
+
+
+def perimeters(plate: Plate) -> "list[Polygon]":
+    """Of punching. Loads are cut at them, so that what lies inside each is known exactly."""
+    if not any(isinstance(s, Column) and s.perimeter is not None for s in plate.model.supports):
+        return []
+    return [
+        punching_perimeter(corners, own.support.perimeter)
+        for own in placements(plate.model, plate.cells.base)
+        if isinstance(own.support, Column) and own.support.perimeter is not None
+        for corners in own.footprints.corners
+    ]
 
 
 def _on_groups(support: Column | Wall, finder: Finder) -> Footprints:

@@ -1,6 +1,7 @@
 """What a line load amounts to at each quadrature point of its line."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,21 +17,23 @@ from plate_plugin.problem.plate import Plate
 
 class LoadedLine(NamedTuple):
     pieces: Pieces
-    rule: Quadrature  # with as many points in each piece
+    rule: Quadrature
     along: Floats  # the line's direction at them
     intensities: Floats  # (point, 5): fz, the moments that work on tilt x and y, then fx and fy
 
 
-def loaded_line(plate: Plate, load: LineLoad) -> LoadedLine:
-    mesh, pieces = plate.mesh, _pieces(plate.mesh, load)
-    pieces = pieces.snapped(mesh) if load.has_moment else pieces
+def loaded_line(plate: Plate, load: LineLoad, borders: Sequence[Any] = ()) -> LoadedLine:
+    """The rule is exact inside each of the shapes in `borders`, too."""
+    mesh, whole = plate.mesh, _pieces(plate.mesh, load)
+    whole = whole.snapped(mesh) if load.has_moment else whole
+    pieces = whole.parted(borders)
     rule, along = pieces.quadrature(plate.space.element)
     lengths = rule.weights.reshape(len(pieces.cells), -1)
     fz, mx, my, fx, fy, fn, mn = load.values_at(rule.points, _stations(lengths).ravel())
     normals = -turned_left(along) * _senses(mesh, pieces).repeat(lengths.shape[1])[:, None]
     moments = np.column_stack([my, -mx]) + mn[:, None] * normals
     forces = np.column_stack([fx, fy]) + fn[:, None] * normals
-    return LoadedLine(pieces, rule, along, np.column_stack([fz, moments, forces]))
+    return LoadedLine(whole, rule, along, np.column_stack([fz, moments, forces]))
 
 
 def _pieces(mesh: PlateMesh, load: LineLoad) -> Pieces:

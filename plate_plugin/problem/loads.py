@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.elements.protocol import Field
 from plate_plugin.errors import blaming
 from plate_plugin.fem.assembly import transposed_sum
-from plate_plugin.mesh.clip import Cover
+from plate_plugin.mesh.clip import Cover, parted_cover
 from plate_plugin.mesh.locate import cells_at, locate
 from plate_plugin.mesh.plate_mesh import Group
 from plate_plugin.model.loads import LineLoad, PointLoad, Pressure, SelfWeight
 from plate_plugin.model.model import labelled
+from plate_plugin.problem.bearings import perimeters
 from plate_plugin.problem.line_loads import LoadedLine, loaded_line
 from plate_plugin.problem.masses import point_masses
 from plate_plugin.problem.moving import Carried, carried
@@ -127,7 +128,8 @@ def _of_pressures(plate: Plate, pressures: Sequence[Floats]) -> Floats:
 
 def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool = True) -> Loading:
     model, finder = plate.model, Finder(plate.mesh)
-    layouts = {case: _Layout(plate, ribs) for case in model.cases}
+    borders = perimeters(plate)
+    layouts = {case: _Layout(plate, ribs, borders) for case in model.cases}
     at_points, lines, groups = [], [], []
     warnings: tuple[Diagnostic, ...] = ()
     for label, load in labelled("load", model.loads):
@@ -136,7 +138,7 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
             groups.append(finder.named(load))
             if (own := model.arrangements.get(load.case)) and own.path:
                 # It may be drawn off the plate, before it comes on.
-                start = carried(plate, load, np.zeros((1, 2)))
+                start = carried(plate, load, np.zeros((1, 2)), borders)
                 layout.add_carried(start, is_point=isinstance(load, PointLoad))
                 lines += [(load.case, start.pieces)] if start.pieces else []
             elif isinstance(load, Pressure) or (isinstance(load, SelfWeight) and with_self_weight):
@@ -144,7 +146,7 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
                 layout.add_spread(load, cover.place)
                 warnings += cover.warnings
             elif isinstance(load, LineLoad):
-                line = loaded_line(plate, load)
+                line = loaded_line(plate, load, borders)
                 lines.append((load.case, line.pieces))
                 layout.add_line(line)
             elif isinstance(load, PointLoad) and load.on is not None:
@@ -166,7 +168,8 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
 class _Layout:
     """The loads of one case, as they are gathered."""
 
-    def __init__(self, plate: Plate, ribs: Sequence[RibLine]) -> None:
+    def __init__(self, plate: Plate, ribs: Sequence[RibLine], borders: Sequence[Any]) -> None:
+        self._borders = borders
         self._plate, self._ribs, self._finder = plate, ribs, Finder(plate.mesh)
         self._degree = plate.space.element.degrees.piece
         self._pressures: Floats | None = None
@@ -197,7 +200,8 @@ class _Layout:
 
     def add_spread(self, load: Pressure | SelfWeight, cover: Cover) -> None:
         is_function = isinstance(load, Pressure) and callable(load.pz)
-        rule = self._finder.area_rule(cover, self._degree, with_whole=is_function)
+        parted = parted_cover(self._plate.mesh, cover, self._borders, with_whole=is_function)
+        rule = self._finder.area_rule(parted, self._degree, with_whole=is_function)
         if self._pressures is None:
             self._pressures = np.zeros((len(self._plate.mesh.cells), 3))
         if isinstance(load, SelfWeight):
@@ -230,13 +234,14 @@ class _Layout:
             # A rib between two regions gives half of its weight to each.
             share = self._finder.shares(cover)[rib.cells_beside].mean(axis=1)
             if share.any():
-                rule, along = self._finder.along_edges(rib.pairs).quadrature(
-                    self._plate.space.element
-                )
+                # Numbered as segments, so that each part keeps the share of its own.
+                whole = self._finder.along_edges(rib.pairs)
+                pieces = whole._replace(cells=np.arange(len(share))).parted(self._borders)
+                (segments, points, lengths), along = pieces.quadrature(self._plate.space.element)
+                rule = Quadrature(whole.cells[segments], points, lengths)
                 mass, leftwards = rib.mass_moments[:2]
                 actions = np.insert(-leftwards * turned_left(along), 0, mass, axis=1)
-                shares = share.repeat(len(along) // len(share))
-                self._add_sampled(rule, gz * shares[:, None] * actions, along)
+                self._add_sampled(rule, gz * share[segments, None] * actions, along)
 
     def _add_weight_of_masses(self, gz: float, cover: Cover) -> None:
         cells, points, masses = point_masses(self._plate)

@@ -9,11 +9,10 @@ from plate_plugin.arrays import Bools, Floats, Ints, dot
 from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.diagnostics.of_arrangements import OutsidePattern
 from plate_plugin.errors import InputError, blaming, position
-from plate_plugin.mesh.clip import Cover
+from plate_plugin.mesh.clip import Cover, parted_cover
 from plate_plugin.model.loads import Load
 from plate_plugin.model.places import Placed
-from plate_plugin.model.supports import Column
-from plate_plugin.problem.bearings import punching_perimeter
+from plate_plugin.problem.bearings import perimeters
 from plate_plugin.problem.loads import Concentrated, Loads
 from plate_plugin.problem.moving import carried
 from plate_plugin.problem.places import Finder
@@ -46,13 +45,8 @@ def split(problem: Problem, case: str) -> Split:
 
 def _positions(problem: Problem, case: str, shifts: Floats) -> Split:
     loads = [load for load in problem.model.loads if load.case == case]
-    perimeters = [
-        punching_perimeter(corners, own.support.perimeter)
-        for own in problem.bearings.placements
-        if isinstance(own.support, Column) and own.support.perimeter is not None
-        for corners in own.footprints.corners
-    ]
-    found = [carried(problem.plate, load, shifts, perimeters) for load in loads]
+    borders = perimeters(problem.plate)
+    found = [carried(problem.plate, load, shifts, borders) for load in loads]
     positions = np.concatenate([own.positions for own in found])
     if not len(positions):
         raise InputError(
@@ -73,6 +67,7 @@ def _areas(problem: Problem, case: str, areas: Sequence[Placed]) -> Split:
         with blaming(f"area {number} of its pattern"):
             covers.append(finder.cover(area, "").place)
     _require_apart(finder, covers)
+    borders = perimeters(problem.plate)
     owners, parts = np.full(len(whole.concentrated.cells), -1), []
     for index, (area, cover) in enumerate(zip(areas, covers, strict=True)):
         owners[_holds(area, cover, whole.concentrated) & (owners < 0)] = index
@@ -80,7 +75,8 @@ def _areas(problem: Problem, case: str, areas: Sequence[Placed]) -> Split:
         if whole.pressures is not None:
             pressures = np.zeros(whole.pressures.shape)
             pressures[cover.whole] = whole.pressures[cover.whole]
-            own.append(_on_cut_cells(problem, whole.pressures, cover))
+            parted = parted_cover(problem.mesh, cover, borders, with_whole=False)
+            own.append(_on_cut_cells(problem, whole.pressures, parted))
         parts.append(Loads({case: 1.0}, pressures, Concentrated.joined(own), None))
     return Split(parts, warnings=tuple(_left_out(finder, case, covers, whole, owners < 0)))
 

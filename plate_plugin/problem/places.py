@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -78,6 +78,31 @@ class Pieces(NamedTuple):
         lengths = (length(vectors) * weights).ravel()
         rule = Quadrature(self.cells.repeat(len(weights)), points.reshape(-1, 2), lengths)
         return rule, unit(vectors).reshape(-1, 2)
+
+    def parted(self, borders: Sequence[Any]) -> "Pieces":
+        """With the straight ones cut where they cross the outline of one of these shapes."""
+        if not borders:
+            return self
+        import shapely
+
+        lines = shapely.linestrings(np.stack([self.start, self.end], axis=1))
+        outlines = shapely.boundary(borders)
+        piece, border = shapely.STRtree(outlines).query(lines, "intersects")
+        points, pair = shapely.get_coordinates(
+            shapely.intersection(np.asarray(lines)[piece], outlines[border]), return_index=True
+        )
+        piece, spans = piece[pair], self.end - self.start
+        shares = length(points - self.start[piece]) / length(spans[piece])
+        is_cut = (shares > 1e-9) & (shares < 1 - 1e-9)
+        if self.bulges is not None:
+            is_cut &= ~self.bulges[piece].any(axis=(1, 2))
+        firsts = np.column_stack([np.arange(len(spans)), np.zeros(len(spans))])
+        starts = np.unique(np.vstack([firsts, np.column_stack([piece, shares])[is_cut]]), axis=0)
+        piece, first = starts[:, 0].astype(int), starts[:, 1:]
+        last = np.roll(np.where(first > 0, first, 1), -1)
+        start, end = (self.start[piece] + share * spans[piece] for share in (first, last))
+        bulges = None if self.bulges is None else self.bulges[piece]
+        return Pieces(self.cells[piece], start, end, bulges)
 
     def snapped(self, mesh: PlateMesh) -> "Pieces":
         """With those that lie along an edge exactly on it, where a moment finds its rotation."""

@@ -117,7 +117,10 @@ def _table(value: Any, profiles: Mapping[str, Profile]) -> Any:
     if isinstance(value, Spec):
         config = value.__struct_config__
         tag = {config.tag_field: config.tag} if config.tag_field else {}
-        given = {k: item for k, item in msgspec.structs.asdict(value).items() if item is not None}
+        # A switch that is left off is no key, so that a path may change the type.
+        off = {f.name for f in msgspec.structs.fields(value) if f.default is False}
+        items = msgspec.structs.asdict(value).items()
+        given = {k: item for k, item in items if item is not None and (k not in off or item)}
         return tag | _table(given, profiles)
     if isinstance(value, dict):
         return {key: _table(item, profiles) for key, item in value.items()}

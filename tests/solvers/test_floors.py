@@ -86,6 +86,35 @@ def test_edge_and_corner_columns_stand_by_statics_and_punch_less_the_load_inside
     assert "M_north" not in edge
 
 
+@pytest.mark.parametrize("kind", ["line", "patch", "function", "rib", "pattern"])
+def test_punching_leaves_out_just_the_load_inside_its_perimeter(kind):
+    """The perimeter reaches 0.55 from the axis along x, and its straight sides are 0.6 long."""
+    band, changes = box(0.1, 2.3, 5.9, 2.35), {}
+    loads = {
+        "line": pp.LineLoad(fz=-1.0, line=[(0.1, 2.3), (5.9, 2.3)]),
+        "patch": pp.Pressure(-20.0, polygon=band),
+        "function": pp.Pressure(lambda x, y: -1.1 / (0.4 * 1.3 + 0.42 + np.pi * 0.35**2) + 0 * x),
+        "rib": pp.SelfWeight(gz=-1 / (CONCRETE.density * 0.08)),
+        "pattern": pp.Pressure(-20.0, case="live"),
+    }
+    if kind == "rib":
+        changes["ribs"] = [pp.Rib(rectangle(0.2, 0.4), line=[(0, 2.25), (6, 2.25)])]
+        changes["sections"] = [pp.Solid(CONCRETE.replace(density=0), 0.2)]
+    if kind == "pattern":
+        changes["arrangements"] = {"live": pp.Arrangement(pattern=[band])}
+    column = pp.Column(at=(3.1, 2.25), size=(0.4, 0.6), name="C", perimeter=0.35)
+    model = SLAB.replace(order=2, mesh=grid(6, 4.5, 5, 4), loads=[loads[kind]], **changes)
+    own = pp.solve(model.replace(supports=[*SLAB.supports, column])).envelope().columns["C"]
+    assert own["fz"].max - own["punching_V"].max == approx(1.1, rel=2e-4)
+
+
+def test_site_coordinates_add_nothing_to_the_errors_of_reactions():
+    outline = np.array([(0, 0), (6, 0), (6, 4), (0, 4)]) + np.array([5e5, 5e6])
+    model = slab(mesh=pp.Outline(outline.tolist()), element="auto", probes={})
+    result = pp.solve(model.replace(supports=[pp.Simple(on=["edge1", "edge3"], name="walls")]))
+    assert result.case().errors.reactions["walls"]["mx"] < 1e-6 * -Q * 24 * 4
+
+
 def test_a_rigid_column_settles():
     supports = [pp.Clamped(on="left"), pp.Column(at=(5, 0.5), size=(0.02, 1), name="C")]
     loads = [pp.Displacement(at=(5, 0.5), w=-0.01)]
