@@ -19,7 +19,7 @@ class Solid(Layered, frozen=True, tag="solid"):
 
     material: Material
     thickness: dim.Size
-    thickness_gradient: tuple[float, float] = (0.0, 0.0)
+    thickness_gradient: tuple[dim.Number, dim.Number] = (0.0, 0.0)
     thickness_at: Point = (0.0, 0.0)
 
     def check(self) -> None:
