@@ -21,6 +21,12 @@ every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FILE_NAME = re.compile(r"(?:#|//) ([\w-]+\.(?:toml|geo))\n")
 PRINTED = re.compile(r"^\|[^|]*\| `([^`]+)` \| (-?[\d.]+) \|$", re.MULTILINE)
+# An example's own commands have their own test.
+OF_EXAMPLES = {
+    command
+    for path in (ROOT / "examples").glob("*.toml")
+    for command in re.findall(r"^# (plate .*)", path.read_text("utf-8"), re.MULTILINE)
+}
 MATERIALS = {"concrete": {"E": 30e9, "nu": 0.2, "density": 2500}}
 
 
@@ -79,7 +85,7 @@ def test_the_snippets_run(page, tmp_path, monkeypatch, capsys):
             values = PRINTED.findall(after)
             assert len(values) == after.count("| `")
             check_printed(code, values, capsys)
-        elif language == "sh":
+        elif language == "sh" and set(re.findall("plate .*", code)) - OF_EXAMPLES:
             run_commands(code, capsys)
 
 

@@ -7,12 +7,12 @@ from threading import Lock
 import numpy as np
 from cvxopt import cholmod, matrix, sparse, spmatrix
 
-from plate_plugin.arrays import Bools, Floats, Ints
+from plate_plugin.arrays import Floats, Ints
 from plate_plugin.errors import RoundOffError
 from plate_plugin.fem.assembly import Symmetric
 
 _BACKWARD_ERROR = 1e-11
-_LONG_COLUMN, _BANDS = 400, 12
+_LONG_COLUMN, _BANDS = 400, 64
 _OPTIONS_LOCK = Lock()
 
 Solver = Callable[[Floats], Floats]
@@ -59,19 +59,20 @@ class SymbolicFactor:
 def _lower(stiffness: Symmetric) -> object:
     # The rows of the upper triangle are the columns of the lower one, already in order.
     entries, columns, rows = stiffness.upper()
-
-    def part(own: Bools | slice) -> spmatrix:
-        return spmatrix(*(matrix(a[own]) for a in (entries, rows, columns)), stiffness.half.shape)
-
-    if np.bincount(columns).max(initial=0) <= _LONG_COLUMN:
-        return part(np.s_[:])
+    size, is_long = stiffness.half.shape[0], np.bincount(columns) > _LONG_COLUMN
+    if not is_long.any():
+        return spmatrix(*map(matrix, (entries, rows, columns)), (size, size))
     # cvxopt takes a time for each column that goes with its length squared, and the springs under
-    # a footprint make long ones. Its sums take linear time, so those go in by bands of rows.
-    is_long = (np.bincount(columns) > _LONG_COLUMN)[columns]
-    long_rows = np.flatnonzero(np.bincount(rows[is_long]))
-    bands = np.where(is_long, 1 + np.searchsorted(long_rows, rows) % _BANDS, 0)
-    first, *others = (part(bands == band) for band in np.flatnonzero(np.bincount(bands)))
-    return sum(others, first)
+    # a footprint make long ones. So bands of rows, each with short columns, are stacked.
+    long_rows = np.flatnonzero(np.bincount(rows[is_long[columns]]))
+    starts = np.union1d(0, long_rows[:: max(len(long_rows) // _BANDS, 1)])
+    bands = np.arange(len(starts), dtype=np.int16).repeat(np.diff(starts, append=size))[rows]
+    runs = np.split(np.argsort(bands, kind="stable"), np.cumsum(np.bincount(bands))[:-1])
+    blocks = [
+        spmatrix(*map(matrix, (entries[run], rows[run] - start, columns[run])), (int(height), size))
+        for run, start, height in zip(runs, starts, np.diff(starts, append=size), strict=True)
+    ]
+    return sparse(blocks)
 
 
 @contextmanager

@@ -26,7 +26,10 @@ class LinearSystem:
         is_constrained = np.zeros(problem.space.size, dtype=bool)
         is_constrained[constraints.rows.matrix.indices] = True
         laws = problem.plate.elasticities
-        whole, self.condensation = problem.space.stiffness(laws, problem.moduli, is_constrained)
+        # Condensing would spread a footprint's dense block over all the dofs of its cells.
+        is_kept = is_constrained.copy()
+        is_kept[problem.bearings.matrix.indices] = True
+        whole, self.condensation = problem.space.stiffness(laws, problem.moduli, is_kept)
         ribs = problem.over_ribs(rib.stiffness() for rib in problem.ribs)
         springs = self.condensation.rows(problem.springs.matrix), problem.springs.stiffnesses
         whole += self.condensation.projected(ribs) + Symmetric.of_rows(*springs)
