@@ -142,7 +142,7 @@ def test_the_skew_deck_shares_its_weight_equally_and_twists(run):
 
 
 def test_the_flat_slab_loads_a_column_most_by_the_four_bays_round_it(run):
-    envelope = run("flat-slab.toml", warnings=1)["envelope"]
+    envelope = run("flat-slab.toml", warnings=2)["envelope"]  # of thin theory and the core's ends
     total, area = envelope["reactions"]["total"]["fz"], 21.5 * 13
     assert [total["min"], total["max"]] == approx([1.35 * 8.5 * area, (1.35 * 8.5 + 6) * area])
     assert envelope["columns"]["C2"]["fz"]["max_arrangement"] == {"live": [2, 3, 5, 6]}
