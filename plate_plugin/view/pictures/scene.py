@@ -186,7 +186,9 @@ class Scene:
             self._draw_lines(plotter, mark)
 
     def _draw_peaks(self, plotter: pv.Plotter) -> None:
-        for peak, height in zip(self.contours.peaks, (0.1, 0.135), strict=False):
+        # The farther one stands higher on the screen already, so it gets the longer pole.
+        peaks = sorted(self.contours.peaks, key=lambda peak: peak.at[1])
+        for peak, height in zip(peaks, (0.1, 0.135), strict=False):
             foot = self._moved(peak.at[None])[0]
             head = foot * [1, 1, 0] + (max(foot[2], np.median(self.points[:, 2])) + height) * _UP
             plotter.add_mesh(pv.Line(foot, head), color=INK, line_width=1.3 * self.density)
