@@ -1,0 +1,51 @@
+"""The summary's first table, against a simply supported beam."""
+
+import pytest
+from pytest import approx
+
+import plate_plugin as pp
+from plate_plugin.app.cli import main
+from plate_plugin.view.governing import governing_table
+
+BEAM = """
+units = {{ length = "{length}", force = "{force}" }}
+mesh = {{ rectangle = ["6 m", "1 m"] }}
+sections = [{{ type = "solid", material = {{ E = "30 GPa", nu = 0 }}, thickness = "0.2 m" }}]
+supports = [{{ type = "simple", name = "walls", on = ["left", "right"] }}]
+loads = [
+    {{ case = "dead", type = "pressure", pz = "-5 kPa" }},
+    {{ case = "wind", type = "pressure", pz = "8 kPa" }},
+]
+combinations = {{ down = {{ dead = 2 }}, up = {{ dead = 1, wind = 1 }} }}
+"""
+
+
+def beam(folder, length="m", force="N"):
+    (path := folder / "beam.toml").write_text(BEAM.format(length=length, force=force))
+    return path
+
+
+@pytest.mark.parametrize(("length", "force"), [("m", "N"), ("mm", "N"), ("m", "kN")])
+def test_metric_models_read_alike(tmp_path, length, force):
+    table = governing_table(pp.solve(pp.load(beam(tmp_path, length, force))).envelope())
+    found = [(row[0], float(row[1].split(" ±")[0]), row[2], row[-1]) for row in table.rows]
+    sag = 5 * 6**4 / 384 / (30e6 * 0.2**3 / 12) * 1e3
+    assert found == [
+        ("min w", approx(-10 * sag, rel=1e-4), "mm", "down"),
+        ("max w", approx(3 * sag, rel=1e-4), "mm", "up"),
+        ("max Mx_bottom", approx(45, rel=1e-4), "kNm/m", "down"),
+        ("max Mx_top", approx(13.5, rel=1e-4), "kNm/m", "up"),
+        ("max von_mises", approx(6.75, rel=1e-4), "MPa", "down"),
+        ("reaction walls fz", approx(-18), "kN", "up"),
+        ("reaction walls fz", approx(60), "kN", "down"),
+    ]
+
+
+def test_verbose_adds_the_cases(tmp_path, capsys):
+    command = ["solve", str(beam(tmp_path)), "-o", str(tmp_path)]
+    for flags, has_cases in ([], False), (["--verbose"], True):
+        assert main([*command, *flags]) == 0
+        output = capsys.readouterr().out
+        assert "governing" in output
+        assert ("Case down" in output) == has_cases
+    assert main([*command, "--verbose", "--json"]) == 2
