@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from plate_plugin.arrays import Floats, Ints
 from plate_plugin.diagnostics.singular import Singularity, SingularPoints
-from plate_plugin.errors import blaming
 from plate_plugin.hooks import Displayed
 from plate_plugin.mesh.locate import cells_at
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -31,8 +30,8 @@ from plate_plugin.post.errors import (
     rib_errors,
     unknown_errors,
 )
-from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.extremes import Extreme, find_extremes
+from plate_plugin.post.gauges import Gauges
 from plate_plugin.post.jumps import Jumps
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.lines import Diagram
@@ -42,24 +41,12 @@ from plate_plugin.post.reactions import RESULTANTS, Extent, Reaction, total_of
 from plate_plugin.post.response import Response
 from plate_plugin.post.rib_forces import rib_diagram
 from plate_plugin.post.sheet import Sheet
-from plate_plugin.post.strips import StripLine
 from plate_plugin.post.survey import Survey
 from plate_plugin.problem.problem import Problem
 from plate_plugin.sections import Section, State
 from plate_plugin.spec import Polyline
 
 _Reader = Callable[[Ints, Floats], dict[str, Floats]]
-
-
-@dataclass(frozen=True, eq=False)
-class Gauges:
-    """The model's probes, cuts, strips and columns, found on the mesh once for all cases."""
-
-    points: Floats
-    cells: Ints
-    cuts: Mapping[str, CutLine]
-    strips: Mapping[str, StripLine]
-    columns: ColumnHeads
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -341,19 +328,3 @@ class CaseResult(Displayed):
             name: {field: value for field, value in zip(fields, row, strict=True) if value == value}
             for name, row in zip(names, rows, strict=True)
         }
-
-
-def find_gauges(evaluator: Evaluator) -> Gauges:
-    mesh, probes = evaluator.problem.mesh, evaluator.problem.model.probes
-    points = np.array(list(probes.values()), dtype=float).reshape(-1, 2)
-    prefixes = [f"probe {name!r}: " for name in probes]
-    cells = cells_at(mesh, points, prefixes) if probes else np.empty(0, dtype=int)
-    cuts = {}
-    for name, line in evaluator.problem.model.cuts.items():
-        with blaming(f"cut {name!r}"):
-            cuts[name] = CutLine.on(evaluator, line)
-    strips = {}
-    for name, strip in evaluator.problem.model.strips.items():
-        with blaming(f"strip {name!r}"):
-            strips[name] = StripLine.on(evaluator, strip)
-    return Gauges(points, cells, cuts, strips, ColumnHeads(evaluator.problem))

@@ -10,9 +10,10 @@ from plate_plugin.arrays import Floats
 from plate_plugin.elements.hp_space import HpSpace
 from plate_plugin.fem.triangle_basis import lattice
 from plate_plugin.model.model import TOTAL
-from plate_plugin.post.case import CaseResult, Gauges
+from plate_plugin.post.case import CaseResult
 from plate_plugin.post.choices import Choices
 from plate_plugin.post.direct import DirectFields, Spots, spots
+from plate_plugin.post.gauges import Gauges
 from plate_plugin.post.lines import Diagram
 from plate_plugin.post.reactions import Reaction, total_of
 from plate_plugin.post.response import Response

@@ -14,10 +14,11 @@ from plate_plugin.hooks import Displayed
 from plate_plugin.post.arranged import Arranged
 from plate_plugin.post.arranged_checks import check_arranged, check_arranged_theory
 from plate_plugin.post.arranged_misses import Misses, arranged_misses
-from plate_plugin.post.case import CaseResult, find_gauges
+from plate_plugin.post.case import CaseResult
 from plate_plugin.post.checks import check_places, check_theory
 from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.gauges import find_gauges
 from plate_plugin.post.landmarks import Landmarks
 from plate_plugin.post.misses import Miss, misses_of, unresolved
 from plate_plugin.post.near_buckling import buckling_warnings

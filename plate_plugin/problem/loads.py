@@ -234,11 +234,9 @@ class _Layout:
             # A rib between two regions gives half of its weight to each.
             share = self._finder.shares(cover)[rib.cells_beside].mean(axis=1)
             if share.any():
-                # Numbered as segments, so that each part keeps the share of its own.
-                whole = self._finder.along_edges(rib.pairs)
-                pieces = whole._replace(cells=np.arange(len(share))).parted(self._borders)
-                (segments, points, lengths), along = pieces.quadrature(self._plate.space.element)
-                rule = Quadrature(whole.cells[segments], points, lengths)
+                segments, rule, along = self._finder.along_edges(rib.pairs).parted_quadrature(
+                    self._plate.space.element, self._borders
+                )
                 mass, leftwards = rib.mass_moments[:2]
                 actions = np.insert(-leftwards * turned_left(along), 0, mass, axis=1)
                 self._add_sampled(rule, gz * share[segments, None] * actions, along)

@@ -51,25 +51,11 @@ def _patch(plate: Plate, load: Pressure, shifts: Floats, borders: Sequence[Any])
 
 def _line(plate: Plate, load: LineLoad, shifts: Floats, borders: Sequence[Any]) -> Carried:
     line = np.array(load.line)
-    clipped = [clip_line(plate.mesh, _broken(line + shift, borders)) for shift in shifts]
+    clipped = [clip_line(plate.mesh, line + shift) for shift in shifts]
     cells, start, end, stations = map(np.concatenate, zip(*clipped, strict=True))
     pieces = Pieces(cells, start, end)
-    rule, along = pieces.quadrature(plate.space.element)
-    piece = np.arange(len(cells)).repeat(len(along) // max(len(cells), 1))
+    piece, rule, along = pieces.parted_quadrature(plate.space.element, borders)
     positions = np.arange(len(shifts)).repeat([len(own.cells) for own in clipped])[piece]
     shares = (stations[piece] + length(rule.points - start[piece])) / path_length(line)
     fz, _, _, fx, fy, *_ = load.values_at(rule.points - shifts[positions], shares)
     return Carried(positions, rule, np.column_stack([fz, 0 * fz, 0 * fz, fx, fy]), along, pieces)
-
-
-def _broken(line: Floats, borders: Sequence[Any]) -> Floats:
-    """With a vertex wherever it crosses the outline of one of the shapes."""
-    if not borders:
-        return line
-    import shapely
-
-    whole = shapely.LineString(line)
-    crossings = shapely.get_coordinates(shapely.intersection(whole, shapely.boundary(borders)))
-    reached = np.append(0, np.cumsum(length(np.diff(line, axis=0))))
-    stations = np.union1d(reached, shapely.line_locate_point(whole, shapely.points(crossings)))
-    return np.column_stack([np.interp(stations, reached, x) for x in line.T])

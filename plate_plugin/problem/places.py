@@ -79,6 +79,14 @@ class Pieces(NamedTuple):
         rule = Quadrature(self.cells.repeat(len(weights)), points.reshape(-1, 2), lengths)
         return rule, unit(vectors).reshape(-1, 2)
 
+    def parted_quadrature(
+        self, element: Element, borders: Sequence[Any]
+    ) -> tuple[Ints, Quadrature, Floats]:
+        """The `quadrature` of the `parted` pieces, after the whole piece that each point is in."""
+        numbered = self._replace(cells=np.arange(len(self.cells)))
+        rule, along = numbered.parted(borders).quadrature(element)
+        return rule.cells, rule._replace(cells=self.cells[rule.cells]), along
+
     def parted(self, borders: Sequence[Any]) -> "Pieces":
         """With the straight ones cut where they cross the outline of one of these shapes."""
         if not borders:
