@@ -133,6 +133,8 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
     is_drawn = has_geometry(model.mesh)
     mesh, remarks = _with_rebuilt_curves(model, mesh, is_drawn)
     cells = unfolded(Subdivision.whole(mesh).triangulated())
+    if model.order and not is_drawn:
+        return Discretisation(cells, "hp", model.order, remarks)
     (points, legs), (of_loads, soft) = model.guides.arrays(), model.load_guides.arrays()
     placed = list(placements(model, mesh))
     soft = np.concatenate([soft, *(own.footprints.legs for own in placed)])
@@ -157,10 +159,9 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
             break
         # Supports need nodes of the mesh that results are given on.
         cells = Subdivision.whole(followed.mesh)
-    if is_drawn or not model.order:
-        cells = imprinted(cells, of_loads, soft, exactly=False)
-        if model.arrangements:
-            cells = imprinted(cells, points[:0], outlines, exactly=False)
+    cells = imprinted(cells, of_loads, soft, exactly=False)
+    if model.arrangements:
+        cells = imprinted(cells, points[:0], outlines, exactly=False)
     if is_free and len(every) + len(points) + len(of_loads) and not model.order:
         needed = np.vstack([points, of_loads, *every])
         cells = Subdivision.whole(mended(cells.mesh, needed, every, firm))

@@ -1,7 +1,7 @@
 """Lines and polygons cut into the parts that lie in each cell."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -42,29 +42,34 @@ class Cover(NamedTuple):
 
 
 class _Survey:
-    """The cells near each leg of a polyline, with their corners measured from that leg.
+    """The cells near each leg of some polylines, with their corners measured from that leg.
 
     A node's offset depends on the node and the leg alone, so neighbouring cells always agree on
     which side of the line it lies, and their pieces meet without gap or overlap.
     """
 
     def __init__(
-        self, mesh: PlateMesh, polyline: Floats, *, typed: bool, is_section: bool = False
+        self,
+        mesh: PlateMesh,
+        polylines: Sequence[Floats],
+        kind: Literal["exact", "typed", "section"],
     ) -> None:
-        vertices = np.asarray(polyline, dtype=float).reshape(-1, 2)
-        steps = np.diff(vertices, axis=0)
-        is_leg = length(steps) > 0
-        start, end, sizes = vertices[:-1][is_leg], vertices[1:][is_leg], length(steps[is_leg])
+        vertices = np.concatenate(polylines, dtype=float)
+        lines = np.arange(len(polylines)).repeat([len(own) for own in polylines])
+        sizes, typed = length(np.diff(vertices, axis=0)), kind != "exact"
+        legs = np.flatnonzero((sizes > 0) & (lines[1:] == lines[:-1]))
+        start, end, sizes, lines = vertices[legs], vertices[legs + 1], sizes[legs], lines[legs]
         leg, self.cells = mesh.cell_tree.near(start, end, mesh.slack if typed else mesh.round_off)
-        self.origin, self.size = start[leg], sizes[leg]
+        self.line, self.origin, self.size = lines[leg], start[leg], sizes[leg]
         self.direction = (end - start)[leg] / self.size[:, None]
-        self.station = (np.cumsum(sizes) - sizes)[leg]
+        before = np.cumsum(sizes) - sizes
+        self.station = before[leg] - before[lines.searchsorted(self.line)]
         corners = mesh.corners[self.cells] - self.origin[:, None]
         self.along = dot(self.direction[:, None], corners)
         offset = cross(self.direction[:, None], corners)
         tolerance = mesh.node_slack[mesh.cells[self.cells]] if typed else mesh.round_off
         is_near = abs(offset) <= tolerance
-        if is_section:
+        if kind == "section":
             is_near[is_near] = self._is_meant(mesh, leg, offset, is_near)
         self.offset = np.where(is_near, 0.0, offset)
         self.has_left, self.has_right = (self.offset > 0).any(1), (self.offset < 0).any(1)
@@ -112,28 +117,40 @@ def clip_line(mesh: PlateMesh, polyline: Floats, *, is_section: bool = False) ->
     summed, is so only where it follows edges: across a line load at a slight angle, that would move
     the jump in the shear force by many times the miss.
     """
+    return clip_lines(mesh, [polyline], is_section=is_section)[1]
+
+
+def clip_lines(
+    mesh: PlateMesh, polylines: Sequence[Floats], *, is_section: bool = False
+) -> tuple[Ints, ClippedLine]:
+    """The same for many in one search: which line each piece is of, and all the pieces."""
     if mesh.curves is not None:
         facets = facets_of(mesh)
-        cells, start, end, station = clip_line(facets.mesh, polyline, is_section=is_section)
-        cells, along = facets.cells[cells], unit(end - start)
-        goes_on = (np.diff(cells) == 0) & (length(start[1:] - end[:-1]) < mesh.round_off)
+        lines, found = clip_lines(facets.mesh, polylines, is_section=is_section)
+        cells, start, end = facets.cells[found.cells], found.start, found.end
+        along, goes_on = unit(end - start), (np.diff(cells) == 0) & (np.diff(lines) == 0)
+        goes_on &= length(start[1:] - end[:-1]) < mesh.round_off
         goes_on &= dot(along[1:], along[:-1]) > 1 - 1e-9
         first, last = run_ends(goes_on, len(cells))
-        return ClippedLine(cells[first], start[first], end[last], station[first])
-    survey = _Survey(mesh, polyline, typed=True, is_section=is_section)
+        joined = ClippedLine(cells[first], start[first], end[last], found.station[first])
+        return lines[first], joined
+    survey = _Survey(mesh, polylines, "section" if is_section else "typed")
     enter, leave = survey.intervals()
     rows = np.flatnonzero(leave > enter)
     # Both cells beside an edge offer its piece; the first in this order keeps it.
     handicap = np.where(survey.has_left, 0, (leave - enter) / 2)
-    rows = rows[np.argsort((survey.station + enter + handicap)[rows], kind="stable")]
-    station = survey.station[rows]
-    reached = np.maximum.accumulate(np.append(0.0, station + leave[rows]))[:-1]
+    rows = rows[np.lexsort([(survey.station + enter + handicap)[rows], survey.line[rows]])]
+    lines, station = survey.line[rows], survey.station[rows]
+    # Complex numbers compare by their real parts first, so each line starts afresh.
+    furthest = np.maximum.accumulate(np.append(0, lines + 1j * (station + leave[rows])))[:-1]
+    reached = furthest.imag * (furthest.real == lines)
     enter, leave = np.maximum(enter[rows], reached - station), leave[rows]
     # Far from the origin, the ends of a shorter piece would be the same point.
-    is_new = leave - enter > max(1e-3 * mesh.round_off, 16 * np.spacing(np.abs(polyline).max()))
+    largest = np.abs(survey.origin[rows]).max(axis=1) + leave
+    is_new = leave - enter > np.maximum(1e-3 * mesh.round_off, 16 * np.spacing(largest))
     rows, enter, leave = rows[is_new], enter[is_new], leave[is_new]
     origin, direction = survey.origin[rows], survey.direction[rows]
-    return ClippedLine(
+    return survey.line[rows], ClippedLine(
         survey.cells[rows],
         origin + enter[:, None] * direction,
         origin + leave[:, None] * direction,
@@ -143,7 +160,7 @@ def clip_line(mesh: PlateMesh, polyline: Floats, *, is_section: bool = False) ->
 
 def edges_along(mesh: PlateMesh, polyline: Floats) -> Ints:
     """The edges that lie wholly on a polyline, as node pairs (k, 2) in its order and direction."""
-    survey = _Survey(mesh, polyline, typed=True)
+    survey = _Survey(mesh, [polyline], "typed")
     row, side = np.nonzero(survey.side_is_on)
     ends = np.column_stack([side, (side + 1) % 4])
     along = survey.along[row[:, None], ends]
@@ -182,7 +199,7 @@ def clip_polygon(mesh: PlateMesh, polygon: Floats) -> Cover:
         return _cover_of_curved(mesh, polygon)
     vertices = np.asarray(polygon, dtype=float).reshape(-1, 2)
     shape = _simple(vertices)
-    survey = _Survey(mesh, np.vstack([vertices, vertices[:1]]), typed=False)
+    survey = _Survey(mesh, [np.vstack([vertices, vertices[:1]])], "exact")
     enter, leave = survey.intervals()
     cut = np.unique(survey.cells[survey.has_left & survey.has_right & (leave > enter)])
 

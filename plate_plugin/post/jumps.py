@@ -29,11 +29,13 @@ def jumps(problem: Problem) -> Jumps:
         is_barrier[rib.edges] = True
 
     is_crossed = np.zeros(len(mesh.cells), dtype=bool)
-    for pieces in [*problem.springs.lines.values(), *(line for _, line in problem.loading.lines)]:
+    if lines := [*problem.springs.lines.values(), *(line for _, line in problem.loading.lines)]:
+        pieces = Pieces(*map(np.concatenate, zip(*(own[:3] for own in lines), strict=True)))
         along = pieces.edges(mesh)
         is_barrier[along[along >= 0]] = True
         is_crossed[pieces.cells[along < 0]] = True
-        if np.any(along < 0) and not problem.space.is_high_order:
+    for pieces in () if problem.space.is_high_order else lines:
+        if np.any(pieces.edges(mesh) < 0):
             is_barrier[_parting_edges(mesh, pieces)] = True
     return Jumps(is_barrier & (right >= 0), is_crossed, problem.held_edges("w"))
 

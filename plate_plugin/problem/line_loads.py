@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plate_plugin.arrays import Floats, cross, turned_left
+from plate_plugin.elements.protocol import Element
 from plate_plugin.errors import InputError
 from plate_plugin.fem.quadrature import gauss, gauss_fit
 from plate_plugin.mesh.chains import chained
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.loads import LineLoad
 from plate_plugin.problem.places import Finder, Pieces, Quadrature
-from plate_plugin.problem.plate import Plate
 
 
 class LoadedLine(NamedTuple):
@@ -21,28 +21,29 @@ class LoadedLine(NamedTuple):
     intensities: Floats  # (point, 5): fz, the moments that work on tilt x and y, then fx and fy
 
 
-def loaded_line(plate: Plate, load: LineLoad, borders: Sequence[Any] = ()) -> LoadedLine:
+def loaded_line(
+    finder: Finder, element: Element, load: LineLoad, borders: Sequence[Any] = ()
+) -> LoadedLine:
     """The rule is exact inside each of the shapes in `borders`, too."""
-    mesh, whole = plate.mesh, _pieces(plate.mesh, load)
+    mesh, whole = finder.mesh, _pieces(finder, load)
     whole = whole.snapped(mesh) if load.has_moment else whole
     pieces = whole.parted(borders)
-    rule, along = pieces.quadrature(plate.space.element)
+    rule, along = pieces.quadrature(element)
     lengths = rule.weights.reshape(len(pieces.cells), -1)
-    fz, mx, my, fx, fy, fn, mn = load.values_at(rule.points, _stations(lengths).ravel())
-    normals = -turned_left(along)
+    shares = _stations(lengths).ravel() if load.has_ramp else np.zeros(lengths.size)
+    fz, mx, my, fx, fy, fn, mn = load.values_at(rule.points, shares)
+    intensities = np.column_stack([fz, my, -mx, fx, fy])
     if fn.any() or mn.any():
-        normals *= _senses(mesh, pieces).repeat(lengths.shape[1])[:, None]
-    moments = np.column_stack([my, -mx]) + mn[:, None] * normals
-    forces = np.column_stack([fx, fy]) + fn[:, None] * normals
-    return LoadedLine(whole, rule, np.column_stack([fz, moments, forces]))
+        normals = -turned_left(along) * _senses(mesh, pieces).repeat(lengths.shape[1])[:, None]
+        intensities[:, 1:] += np.hstack([mn[:, None] * normals, fn[:, None] * normals])
+    return LoadedLine(whole, rule, intensities)
 
 
-def _pieces(mesh: PlateMesh, load: LineLoad) -> Pieces:
+def _pieces(finder: Finder, load: LineLoad) -> Pieces:
     """In order from the line's start to its end, if the load varies between those."""
-    finder = Finder(mesh)
     if load.line is not None or not load.has_ramp:
         return finder.pieces(load)
-    pairs = chained(mesh.points, finder.node_pairs(load).place)
+    pairs = chained(finder.mesh.points, finder.node_pairs(load).place)
     if np.any(pairs[1:, 0] != pairs[:-1, 1]) or len(np.unique(pairs)) <= len(pairs):
         raise InputError(
             f"on = {load.on!r} does not run one way from a start to an end, so [start, end] has "

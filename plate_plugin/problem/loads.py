@@ -136,6 +136,7 @@ def _of_pressures(plate: Plate, pressures: Sequence[Floats]) -> Floats:
 
 def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool = True) -> Loading:
     model, finder = plate.model, Finder(plate.mesh)
+    finder.clip_lines(own for own in model.loads if isinstance(own, LineLoad))
     borders = perimeters(plate)
     layouts = {case: _Layout(plate, ribs, borders) for case in model.cases}
     at_points, lines, groups = [], [], []
@@ -154,7 +155,7 @@ def locate_loads(plate: Plate, ribs: Sequence[RibLine], with_self_weight: bool =
                 layout.add_spread(load, cover.place)
                 warnings += cover.warnings
             elif isinstance(load, LineLoad):
-                line = loaded_line(plate, load, borders)
+                line = loaded_line(finder, plate.space.element, load, borders)
                 lines.append((load.case, line.pieces))
                 layout.add_line(line)
             elif isinstance(load, PointLoad) and load.on is not None:

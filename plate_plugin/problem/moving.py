@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, length, path_length
-from plate_plugin.mesh.clip import Cover, clip_copies, clip_line
+from plate_plugin.mesh.clip import Cover, clip_copies, clip_lines
 from plate_plugin.mesh.locate import locate
 from plate_plugin.model.loads import LineLoad, Load, PointLoad, Pressure
 from plate_plugin.problem.places import Finder, Pieces, Quadrature, points_per_piece
@@ -51,11 +51,10 @@ def _patch(plate: Plate, load: Pressure, shifts: Floats, borders: Sequence[Any])
 
 def _line(plate: Plate, load: LineLoad, shifts: Floats, borders: Sequence[Any]) -> Carried:
     line = np.array(load.line)
-    clipped = [clip_line(plate.mesh, line + shift) for shift in shifts]
-    cells, start, end, stations = map(np.concatenate, zip(*clipped, strict=True))
+    copies, (cells, start, end, stations) = clip_lines(plate.mesh, list(line + shifts[:, None]))
     pieces = Pieces(cells, start, end)
     piece, rule, _ = pieces.parted_quadrature(plate.space.element, borders)
-    positions = np.arange(len(shifts)).repeat([len(own.cells) for own in clipped])[piece]
+    positions = copies[piece]
     shares = (stations[piece] + length(rule.points - start[piece])) / path_length(line)
     fz, _, _, fx, fy, *_ = load.values_at(rule.points - shifts[positions], shares)
     intensities = np.column_stack([fz, 0 * fz, 0 * fz, fx, fy])

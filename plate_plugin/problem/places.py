@@ -1,8 +1,9 @@
 """The places of a model, found on its mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -25,7 +26,7 @@ from plate_plugin.errors import InputError, as_point, position
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.fem.reference import TRIANGLE
-from plate_plugin.mesh.clip import Cover, clip_line, clip_polygon, edges_along
+from plate_plugin.mesh.clip import Cover, clip_line, clip_lines, clip_polygon, edges_along
 from plate_plugin.mesh.groups import with_own_points, with_traced_parts
 from plate_plugin.mesh.locate import foot_on_segments, nearest_nodes
 from plate_plugin.mesh.plate_mesh import SLACK, Group, PlateMesh
@@ -136,8 +137,7 @@ class Pieces(NamedTuple):
 
     def edges(self, mesh: PlateMesh) -> Ints:
         """The mesh edge that each piece lies along, or -1 where it crosses its cell."""
-        corners = mesh.corners[self.cells]
-        sides = np.roll(corners, -1, axis=1) - corners
+        corners, sides = mesh.corners[self.cells], mesh.side_vectors[self.cells]
         heights = [np.abs(cross(sides, end[:, None] - corners)) for end in (self.start, self.end)]
         is_along = np.maximum(*heights) < 1e-3 * mesh.areas[self.cells, None]
         edges: Ints = np.where(is_along, mesh.cell_edges[self.cells], -1).max(axis=1)
@@ -150,6 +150,7 @@ class Finder:
 
     mesh: PlateMesh
     base: PlateMesh | None = None
+    _of_lines: dict[Polyline, Pieces] = field(default_factory=dict, init=False)
 
     def groups(self, item: Placed) -> Found[list[Group]]:
         """The nodes, edges and cells of a place that has to follow the mesh."""
@@ -198,9 +199,18 @@ class Finder:
         """A line that may cross cells anywhere, and must not leave the plate."""
         if item.line is None:
             return self.along_edges(self.node_pairs(item).place)
-        found = clip_line(self.mesh, np.array(item.line))
+        self.clip_lines([item])
+        found = self._of_lines[item.line]
         self._require_whole(item.line, length(found.end - found.start).sum())
-        return Pieces(found.cells, found.start, found.end)
+        return found
+
+    def clip_lines(self, items: Iterable[Placed]) -> None:
+        """Find the `pieces` of many lines ahead, in one search."""
+        if lines := [own.line for own in items if own.line and own.line not in self._of_lines]:
+            owners, found = clip_lines(self.mesh, list(map(np.array, lines)))
+            bounds = owners.searchsorted(np.arange(len(lines) + 1)).tolist()
+            for line, (first, last) in zip(lines, pairwise(bounds), strict=True):
+                self._of_lines[line] = Pieces(*(own[first:last] for own in found[:3]))
 
     def along_edges(self, pairs: Ints) -> Pieces:
         start, end = self.mesh.points[pairs.T]

@@ -17,6 +17,7 @@ from plate_plugin.model.places import Placed
 from plate_plugin.polynomials import lobatto
 from plate_plugin.problem.line_loads import loaded_line
 from plate_plugin.problem.masses import point_masses
+from plate_plugin.problem.places import Finder
 from plate_plugin.problem.problem import Problem
 from plate_plugin.spec import tag_of
 
@@ -137,7 +138,9 @@ class Marker:
     def _components(self, load: Force, groups: Sequence[Group]) -> tuple[Floats, Floats]:
         """Its segments, and fz, mx, my, fx and fy on each (5, segment)."""
         if isinstance(load, LineLoad) and not load.is_uniform:
-            pieces, _, values = loaded_line(self.problem.plate, load)
+            pieces, _, values = loaded_line(
+                Finder(self.problem.mesh), self.problem.space.element, load
+            )
             fz, my, minus_mx, fx, fy = values.reshape(len(pieces.cells), -1, 5).mean(axis=1).T
             segments = np.stack([pieces.start, pieces.end], axis=1)
             return segments, np.array([fz, -minus_mx, my, fx, fy])

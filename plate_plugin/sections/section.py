@@ -1,6 +1,8 @@
 """What all sections share: a place, and the step from their own axes to the plate's."""
 
+from copy import deepcopy
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -13,7 +15,7 @@ from plate_plugin.sections.state import Inertia, State, Stiffness
 from plate_plugin.spec import GroupKeys, Polygon, Spec
 
 
-class Section(Spec, frozen=True, kw_only=True, tag_field="type"):
+class Section(Spec, frozen=True, kw_only=True, tag_field="type", dict=True):
     """A plate's build-up, turned by `angle`, with its mid-surface at z = `offset`.
 
     Public methods answer in the plate's axes about the reference surface. A subclass gives the
@@ -55,6 +57,10 @@ class Section(Spec, frozen=True, kw_only=True, tag_field="type"):
 
     def stiffness(self) -> Stiffness:
         """The matrices from strains, curvatures and shear strains to resultants."""
+        return deepcopy(self._stiffness)
+
+    @cached_property
+    def _stiffness(self) -> Stiffness:
         own, e = self._own_stiffness(), self.offset
         A, S, D_core = (
             None if matrix is None else turned(matrix, self.angle)
