@@ -151,9 +151,15 @@ def sparse_rows(numbers: Ints, entries: Floats, size: int) -> sparse.csr_array:
     """A row for each row of `numbers` (row, entry); those of -1 do not exist."""
     entries = np.broadcast_to(entries, numbers.shape)
     exists = (numbers >= 0) & (entries != 0)
-    starts = np.zeros(len(numbers) + 1, dtype=np.int32 if numbers.size < 2**31 else np.int64)
-    np.cumsum(np.einsum("re->r", exists, dtype=np.int32), out=starts[1:])
-    columns = numbers[exists].astype(starts.dtype, copy=False)
-    return sparse.csr_array(
-        (entries[exists].astype(float, copy=False), columns, starts), (len(numbers), size)
-    )
+    lengths = np.einsum("re->r", exists, dtype=np.int32)
+    return with_row_lengths(entries[exists], numbers[exists], lengths, size)
+
+
+def with_row_lengths(
+    entries: Floats, columns: Ints, lengths: Ints | Bools, width: int
+) -> sparse.csr_array:
+    """The matrix whose rows take so many of the entries in turn."""
+    starts = np.zeros(len(lengths) + 1, dtype=np.int32 if len(entries) < 2**31 else np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    parts = entries.astype(float, copy=False), columns.astype(starts.dtype, copy=False), starts
+    return sparse.csr_array(parts, (len(lengths), width))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Bools, Floats, Ints
-from plate_plugin.fem.assembly import sparse_rows
+from plate_plugin.fem.assembly import sparse_rows, with_row_lengths
 from plate_plugin.fem.batches import runs_of_equal
 from plate_plugin.mesh.topology import components
 
@@ -72,7 +72,7 @@ def eliminate(rows: ConstraintRows, entity_of_dof: Ints) -> AffineConstraints:
     basis, kept, lift = _eliminated(matrix, rows.entities, entity_of_dof[touched])
     is_free, lengths = np.ones(size, dtype=bool), np.zeros(size, dtype=int)
     is_free[np.delete(touched, kept)], lengths[touched] = False, np.diff(lift.indptr)
-    lift = _with_row_lengths(lift.data, lift.indices, lengths, count)
+    lift = with_row_lengths(lift.data, lift.indices, lengths, count)
     return AffineConstraints(rows, _widened(basis, touched, is_free), np.flatnonzero(is_free), lift)
 
 
@@ -84,7 +84,7 @@ def _widened(basis: sparse.csr_array, touched: Ints, is_free: Bools) -> sparse.c
     entries, unknowns = np.ones(len(is_given)), unknown_of_dof.repeat(lengths)
     entries[is_given] = basis.data
     unknowns[is_given] = unknown_of_dof[is_touched & is_free][basis.indices]
-    return _with_row_lengths(entries, unknowns, lengths, int(unknown_of_dof[-1]) + 1)
+    return with_row_lengths(entries, unknowns, lengths, int(unknown_of_dof[-1]) + 1)
 
 
 def _eliminated(
@@ -115,17 +115,9 @@ def _eliminated(
     return basis, free, lift
 
 
-def _with_row_lengths(
-    entries: Floats, columns: Ints, lengths: Ints | Bools, width: int
-) -> sparse.csr_array:
-    starts = np.zeros(len(lengths) + 1, dtype=np.int32)
-    np.cumsum(lengths, out=starts[1:])
-    return sparse.csr_array((entries, columns.astype(np.int32), starts), (len(lengths), width))
-
-
 def _selection(is_dependent: Bools) -> sparse.csr_array:
     count = int(np.count_nonzero(~is_dependent))
-    return _with_row_lengths(np.ones(count), np.arange(count), ~is_dependent, count)
+    return with_row_lengths(np.ones(count), np.arange(count), ~is_dependent, count)
 
 
 def _multipoint_inverse(matrix: sparse.csr_array) -> tuple[sparse.csr_array, Bools]:

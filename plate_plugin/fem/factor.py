@@ -11,7 +11,7 @@ from plate_plugin.errors import RoundOffError
 from plate_plugin.fem.assembly import Symmetric
 from plate_plugin.fem.blocks import Blocks, border_blocks
 from plate_plugin.fem.fronts import Tree
-from plate_plugin.fem.multifrontal import Cholesky
+from plate_plugin.fem.multifrontal import cholesky
 from plate_plugin.fem.ordering import parted
 
 _BACKWARD_ERROR = 1e-11
@@ -58,8 +58,8 @@ class SymbolicFactor:
             # It fails too where a part of the plate rests only on a column that it shares.
             with suppress(ArithmeticError):
                 blocks = [*stiffness.blocks, border_blocks(border)]
-                return Cholesky(self.tree(blocks, border.shape[0]), blocks)
-        return Cholesky(self.tree(blocks := stiffness.multiplied_out()), blocks)
+                return cholesky(self.tree(blocks, border.shape[0]), blocks)
+        return cholesky(self.tree(blocks := stiffness.multiplied_out()), blocks)
 
     def lu(self, stiffness: Symmetric) -> Solver:
         """L U = K, by SuperLU."""

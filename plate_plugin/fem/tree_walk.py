@@ -19,16 +19,38 @@ def upwards(generations: Sequence[Generation]) -> Iterator[Generation]:
         yield generation
 
 
+def branches(
+    roots: Sequence[Generation], count: int
+) -> tuple[list[Generation], dict[Generation, Generation]]:
+    """The tops of subtrees that each have at most one `count`th of the effort, if they can.
+
+    They come in falling order of the effort from their leaves all the way to a root. With them
+    come the parent of each, and of each generation of the trunk above them.
+    """
+    efforts, stack = {}, [(root, root.effort) for root in roots]
+    parents: dict[Generation, Generation] = {}
+    largest = sum(root.effort for root in roots) / count
+    while stack:
+        own, effort = stack.pop()
+        if own.effort <= largest or not own.children:
+            efforts[own] = effort
+            continue
+        above = effort - sum(child.effort for child in own.children)
+        stack += [(child, above + child.effort) for child in own.children]
+        parents |= dict.fromkeys(own.children, own)
+    return sorted(efforts, key=efforts.__getitem__, reverse=True), parents
+
+
 def walk_up(roots: Sequence[Generation], work: Callable[[Generation, list[T]], T]) -> None:
     """`work` takes a generation, and the only list of what it gave for the children."""
-    walk, threads, effort = _Walk(work), thread_count(), sum(root.effort for root in roots)
-    if threads == 1 or effort < WORTH_THREADS:
+    tops, parents = branches(roots, 4 * (threads := thread_count()))
+    walk = _Walk(work, parents)
+    if threads == 1 or sum(root.effort for root in roots) < WORTH_THREADS:
         for root in roots:
             walk.subtree(root)
         return
     with ThreadPoolExecutor(threads) as pool:
         try:
-            tops = walk.subtrees(roots, effort / (4 * threads))
             climbs = [pool.submit(walk.climb, top) for top in tops]
             for climb in wait(climbs, return_when=FIRST_EXCEPTION).done:
                 climb.result()
@@ -39,23 +61,11 @@ def walk_up(roots: Sequence[Generation], work: Callable[[Generation, list[T]], T
 class _Walk(Generic[T]):
     """No thread waits for another: whichever finishes the last child goes on with the parent."""
 
-    def __init__(self, work: Callable[[Generation, list[T]], T]) -> None:
-        self._work, self._lock, self.is_stopped = work, Lock(), False
-        self._parents: dict[Generation, Generation] = {}
+    def __init__(
+        self, work: Callable[[Generation, list[T]], T], parents: dict[Generation, Generation]
+    ) -> None:
+        self._work, self._parents, self._lock, self.is_stopped = work, parents, Lock(), False
         self._done: dict[Generation, T] = {}
-
-    def subtrees(self, roots: Sequence[Generation], largest: float) -> list[Generation]:
-        """In falling order of the effort from their leaves all the way to a root."""
-        efforts, stack = {}, [(root, root.effort) for root in roots]
-        while stack:
-            own, effort = stack.pop()
-            if own.effort <= largest or not own.children:
-                efforts[own] = effort
-                continue
-            above = effort - sum(child.effort for child in own.children)
-            stack += [(child, above + child.effort) for child in own.children]
-            self._parents |= dict.fromkeys(own.children, own)
-        return sorted(efforts, key=efforts.__getitem__, reverse=True)
 
     def subtree(self, top: Generation) -> T:
         return self._step(top, [self.subtree(child) for child in top.children])

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -207,10 +206,10 @@ class Finder:
     def clip_lines(self, items: Iterable[Placed]) -> None:
         """Find the `pieces` of many lines ahead, in one search."""
         if lines := [own.line for own in items if own.line and own.line not in self._of_lines]:
-            owners, found = clip_lines(self.mesh, list(map(np.array, lines)))
+            owners, (cells, start, end, _) = clip_lines(self.mesh, list(map(np.array, lines)))
             bounds = owners.searchsorted(np.arange(len(lines) + 1)).tolist()
-            for line, (first, last) in zip(lines, pairwise(bounds), strict=True):
-                self._of_lines[line] = Pieces(*(own[first:last] for own in found[:3]))
+            for line, run in zip(lines, map(slice, bounds, bounds[1:]), strict=True):
+                self._of_lines[line] = Pieces(cells[run], start[run], end[run])
 
     def along_edges(self, pairs: Ints) -> Pieces:
         start, end = self.mesh.points[pairs.T]

@@ -9,7 +9,7 @@ from plates import grid
 from pytest import approx
 from scipy import sparse
 
-from plate_plugin.fem import blocks, extend_add, fronts, schedule, tree_walk
+from plate_plugin.fem import blocks, extend_add, fronts, schedule, substitution, tree_walk
 from plate_plugin.fem.assembly import Symmetric, assembled
 from plate_plugin.fem.dofs import CellDofs
 from plate_plugin.fem.factor import Factor, SymbolicFactor
@@ -70,6 +70,7 @@ def test_a_sum_of_blocks_acts_as_its_dense_matrix(seed):
 def test_any_dissection_solves_on_any_number_of_threads(monkeypatch, leaves, threads):
     monkeypatch.setattr(tree_walk, "thread_count", lambda: threads)
     monkeypatch.setattr(tree_walk, "WORTH_THREADS", 1)
+    monkeypatch.setattr(substitution, "_WORTH_THREADS", 1)
     monkeypatch.setattr(schedule, "_MOST_ENTRIES", 30_000)
     monkeypatch.setattr(fronts, "_LARGE", 60)
     monkeypatch.setattr(fronts, "_SHORTEST_RUN", threads)
@@ -100,11 +101,13 @@ def test_it_solves_without_scipys_private_loop(monkeypatch):
 
 def test_threads_give_the_same_digits_as_one(monkeypatch):
     monkeypatch.setattr(tree_walk, "WORTH_THREADS", 1)
+    monkeypatch.setattr(substitution, "_WORTH_THREADS", 1)
     monkeypatch.setattr(schedule, "_MOST_ENTRIES", 3_000)
     (matrix, _), loads = scattered(0), np.ones((SIZE, 1))
     symbolic, found = SymbolicFactor(np.arange(SIZE) // 7), []
     for threads in 1, 2, 5:
         monkeypatch.setattr(tree_walk, "thread_count", lambda threads=threads: threads)
+        monkeypatch.setattr("plate_plugin.threads.thread_count", tree_walk.thread_count)
         found.append(symbolic.cholesky(matrix)(loads))
     assert np.array_equal(found[0], found[1])
     assert np.array_equal(found[0], found[2])

@@ -5,7 +5,7 @@ import shapely
 from meshes import fan, grid, irregular, together, turned
 from plate_plugin.arrays import cross, length
 from plate_plugin.errors import InputError
-from plate_plugin.mesh.clip import clip_line, clip_polygon, edges_along
+from plate_plugin.mesh.clip import clip_line, clip_lines, clip_polygon, edges_along
 from plate_plugin.mesh.convert import from_meshio
 from plate_plugin.mesh.locate import gaps_between, locate, nearest_nodes
 
@@ -82,6 +82,21 @@ def test_the_pieces_of_a_line_lie_in_their_cells_and_add_up(seed):
     starts = shapely.line_interpolate_point(shapely.LineString(polyline), pieces.station)
     assert shapely.get_coordinates(starts) == pytest.approx(pieces.start)
     assert np.all(np.diff(pieces.station) > 0)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_lines_that_are_clipped_together_do_not_hide_each_other(seed):
+    mesh, rng = from_meshio(irregular(seed)), np.random.default_rng(seed)
+    lines = [rng.uniform(-0.3, 1.3, (count, 2)) for count in (5, 2, 3, 2)]
+    lines += [lines[-1], lines[-1] + 9, np.zeros((2, 2)), lines[-1][::-1]]
+    owners, pieces = clip_lines(mesh, lines)
+    for number, line in enumerate(lines):
+        start, end, station = (own[owners == number] for own in pieces[1:])
+        shape = shapely.LineString(line)
+        expected = shapely.intersection(shape, shapely.box(0, 0, 1, 1)).length
+        assert length(end - start).sum() == pytest.approx(expected, rel=1e-12)
+        starts = shapely.get_coordinates(shapely.line_interpolate_point(shape, station))
+        assert starts == pytest.approx(start)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,13 @@ def peer(angles, thicknesses, **options):
     return laminated_plate(list(angles), plyts=list(thicknesses), laminaprop=constants, **options)
 
 
+def test_a_kept_stiffness_follows_neither_a_copy_nor_a_callers_changes():
+    solid = Solid(Material(E=12.0, nu=0.0), thickness=1.0)
+    solid.stiffness().D[:] = 0
+    assert solid.stiffness().D[0, 0] == pytest.approx(1)
+    assert solid.replace(thickness=2.0).stiffness().D[0, 0] == pytest.approx(8)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_abd_agrees_with_composites(carbon, seed):
     random = np.random.default_rng(seed)
