@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +13,19 @@ from plate_plugin.mesh.clip import clip_line, clip_polygon
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.model.supports import Column
 from plate_plugin.post.cuts import component
+from plate_plugin.post.load_shares import points_along, shares_within
 from plate_plugin.post.response import Response
 from plate_plugin.problem.bearings import punching_perimeter
+from plate_plugin.problem.loads import Concentrated
 from plate_plugin.problem.places import Finder, Quadrature
 from plate_plugin.problem.problem import Problem
-
-if TYPE_CHECKING:
-    from shapely import Polygon
 
 FORCES = ("fz", "mx", "my")
 FACES = ("M_south", "M_east", "M_north", "M_west")  # towards the column's own -y, +x, +y and -x
 PUNCHING = ("punching_V", "punching_mx", "punching_my")
 
 _POINTS = 4  # on each piece of a face
+_STEPS = 256  # along a piece of a line load, which find where it crosses a perimeter
 _CHORDS = 32  # to a quadrant of a round column, which find where it passes from cell to cell
 
 
@@ -106,32 +106,54 @@ class ColumnHeads:
     def _loads_within(self, response: Response) -> Floats:
         """fz, mx and my of the loads inside each perimeter, about its column; NaN with none."""
         totals = np.full((len(self.heads), 3), np.nan)
-        loads = response.state.loads
-        for index, (perimeter, (cells, points, areas)) in self._perimeters.items():
-            import shapely
-
-            is_inside = shapely.contains_xy(perimeter, *loads.concentrated.points.T)
-            fz, my, minus_mx = loads.concentrated.actions[is_inside].T[:3]
+        loads, mesh = response.state.loads.concentrated, self.problem.mesh
+        extents = length(loads.pieces[:, 1:]).sum(axis=1) if self._perimeters else np.empty(0)
+        for index, (cells, points, areas) in self._perimeters.items():
+            head = self.heads[index]
+            own, shares = _inside(head, loads, extents, mesh.round_off)
+            fz, my, minus_mx = loads.actions[own].T[:3] * shares
             forces = np.append(areas * response.pressures(cells, points), fz)
-            x, y = (
-                np.vstack([points, loads.concentrated.points[is_inside]]) - self.heads[index].centre
-            ).T
+            x, y = (np.vstack([points, loads.points[own]]) - head.centre).T
             totals[index] = forces.sum(), forces @ y - minus_mx.sum(), my.sum() - forces @ x
         return totals
 
     @cached_property
-    def _perimeters(self) -> dict[int, tuple["Polygon", Quadrature]]:
-        """At the given distance from the faces, with round corners; and a rule inside each."""
+    def _perimeters(self) -> dict[int, Quadrature]:
+        """A rule inside the perimeter of each head that has one."""
         mesh, found = self.problem.mesh, {}
         degree = self.problem.space.element.order + 1 if self.problem.foundations else 2
         for index, head in enumerate(self.heads):
             if head.column.perimeter is not None:
                 import shapely
 
-                shape = punching_perimeter(head.corners, head.column.perimeter)
+                shape = punching_perimeter(head.column, head.centre, head.corners)
                 cover = clip_polygon(mesh, shapely.get_coordinates(shape)[:-1])
-                found[index] = shape, Finder(mesh).area_rule(cover, degree, with_whole=True)
+                found[index] = Finder(mesh).area_rule(cover, degree, with_whole=True)
         return found
+
+
+def _inside(
+    head: Head, loads: Concentrated, extents: Floats, round_off: float
+) -> tuple[Ints, Floats]:
+    """The loads near a perimeter, and their shares in it. `extents` bound their pieces' lengths.
+
+    A load on the perimeter itself is outside, where it adds to the punching force.
+    """
+    column = head.column
+    halves = np.array(column.size or (0, 0)) / 2
+    reach = (column.diameter or 0) / 2 + (column.perimeter or 0) - round_off
+
+    def depths(points: Floats) -> Floats:
+        beyond = np.abs((points - head.centre) @ head.axes.T) - halves
+        found: Floats = reach - length(beyond.clip(min=0)) - beyond.max(axis=-1).clip(max=0)
+        return found
+
+    near = np.flatnonzero(length(loads.points - head.centre) < length(halves) + reach + extents)
+    at_points = depths(loads.points[near])
+    shares, may_cross = (at_points > 0).astype(float), np.abs(at_points) < extents[near]
+    along = points_along(loads.pieces[near[may_cross]], _STEPS)
+    shares[may_cross] = shares_within(depths(along), loads.fractions[near[may_cross]])
+    return near, shares
 
 
 def _face_rule(mesh: PlateMesh, head: Head) -> Faces:

@@ -27,11 +27,11 @@ from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.topology import boundary_turns, components
 from plate_plugin.mesh.turns import edge_tangents
 from plate_plugin.post.evaluator import Evaluator
+from plate_plugin.post.load_shares import points_along, shares_within
 from plate_plugin.post.response import Response
-from plate_plugin.problem.loads import PIECE_TERMS
 
 _KINK = 0.01  # radians
-_STEPS = np.linspace(-1, 1, 33)  # ξ along a piece of a line, which is straight between them
+_STEPS = 32  # along a piece of a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,12 +74,11 @@ class FreeBody:
         loads, mesh = response.state.loads.concentrated, response.mesh
         shares = self.has_node[mesh.cells[loads.cells, 0]].astype(float)
         near = np.flatnonzero(self.is_crossed[loads.cells])
-        powers = np.vander((_STEPS + 1) / 2, PIECE_TERMS, increasing=True)
-        depths = self._depths(points := powers @ loads.pieces[near])
+        depths = self._depths(points := points_along(loads.pieces[near], _STEPS))
         # A line load that crosses is parted by the cut itself: aslant, a hair goes a long way.
         lengths = length(points[:, -1] - points[:, 0])
         depths[(lengths > 0) & (np.ptp(depths, axis=1) > self.parallel * lengths)] -= self.hair
-        shares[near] = _shares(depths, 2 * loads.fractions[near, None] - 1)
+        shares[near] = shares_within(depths, loads.fractions[near])
         fz, my, minus_mx = loads.actions.T[:3] * shares
         return loads.points, np.column_stack([fz, -minus_mx, my])
 
@@ -92,21 +91,6 @@ class FreeBody:
         rightwards = -turned_left(unit(end - start))
         depths: Floats = np.sum(is_nearest * dot(points - start, rightwards), axis=-1)
         return depths
-
-
-def _shares(depths: Floats, own: Floats) -> Floats:
-    """Of the weight of a Gauss point at ξ = `own`, what belongs where its piece has depth.
-
-    That is the integral there of Σ (k + ½) P_k(own) P_k(ξ), for k up to 2, which makes the force
-    and the moment of a linear load exact.
-    """
-    first, last = depths[:, :-1], depths[:, 1:]
-    fractions = np.divide(first, first - last, out=0 * first, where=first * last < 0)
-    roots = _STEPS[:-1] + np.diff(_STEPS) * fractions
-    x = np.array([np.where(first > 0, _STEPS[:-1], roots), np.where(last > 0, _STEPS[1:], roots)])
-    integrals = x / 2 + 3 / 4 * own * x**2 + 5 / 8 * (3 * own**2 - 1) * (x**3 - x)
-    shares: Floats = np.sum(integrals[1] - integrals[0], axis=1)
-    return shares
 
 
 def free_body(evaluator: Evaluator, line: Floats, pieces: ClippedLine) -> FreeBody | None:

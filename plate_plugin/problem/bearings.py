@@ -44,11 +44,13 @@ class Placement(NamedTuple):
     footprints: Footprints
 
 
-def punching_perimeter(corners: Floats, distance: float) -> "Polygon":
-    """At this distance from a column's faces, with round corners."""
+def punching_perimeter(column: Column, centre: Floats, corners: Floats) -> "Polygon":
+    """With round corners. That of a round column is a circle, whatever stands for its footprint."""
     import shapely
 
-    return shapely.Polygon(corners).buffer(distance, quad_segs=64)
+    assert column.perimeter is not None
+    core = shapely.Point(centre) if column.diameter else shapely.Polygon(corners)
+    return core.buffer((column.diameter or 0) / 2 + column.perimeter, quad_segs=64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,10 +99,10 @@ def perimeters(plate: Plate) -> "list[Polygon]":
     if not any(isinstance(s, Column) and s.perimeter is not None for s in plate.model.supports):
         return []
     return [
-        punching_perimeter(corners, own.support.perimeter)
+        punching_perimeter(own.support, centre, corners)
         for own in placements(plate.model, plate.cells.base)
         if isinstance(own.support, Column) and own.support.perimeter is not None
-        for corners in own.footprints.corners
+        for centre, _, corners in zip(*own.footprints, strict=True)
     ]
 
 

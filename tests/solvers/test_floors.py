@@ -143,6 +143,46 @@ def test_punching_leaves_out_just_the_load_inside_its_perimeter(kind):
     assert own["fz"].max - own["punching_V"].max == approx(1.1, rel=2e-4)
 
 
+def load_inside(column, loads, **changes):
+    """Upwards, by the punching force."""
+    supports = [pp.Simple(on="edges"), column.replace(name="C", perimeter=0.35)]
+    model = SLAB.replace(supports=supports, loads=loads, order=3, probes={}, **changes)
+    own = pp.solve(model).case().columns["C"]
+    return own["punching_V"] - own["fz"]
+
+
+@pytest.mark.parametrize("angle", [0, 37])
+def test_loads_on_a_perimeter_are_outside_it_on_every_side(angle):
+    column = pp.Column(at=(3.1, 2.2), size=(0.5, 0.5), angle=angle)
+    loads = []
+    for turn in np.exp(1j * np.radians(angle + 90 * np.arange(4))):
+        ends = 3.1 + 2.2j + turn * np.array([0.6 - 1j, 0.6, 0.6 + 1j])
+        start, middle, end = zip(ends.real, ends.imag, strict=True)
+        loads += [pp.LineLoad(fz=1.0, line=[start, end]), pp.PointLoad(at=middle, fz=1.0)]
+    assert load_inside(column, loads) == approx(0, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("load", "inside"),
+    [
+        (pp.Pressure(1.0), np.pi * 0.6**2),
+        (pp.LineLoad(fz=1.0, line=[(1, 2.79), (5, 2.79)]), 2 * np.sqrt(0.6**2 - 0.59**2)),
+        (pp.PointLoad(at=(3.1, 2.799), fz=1.0), 1.0),
+    ],
+    ids=["pressure", "line", "point"],
+)
+def test_the_perimeter_of_a_round_column_is_a_circle(load, inside):
+    assert load_inside(pp.Column(at=(3.1, 2.2), diameter=0.5), [load]) == approx(inside, rel=2e-4)
+
+
+def test_a_curved_line_load_is_parted_at_a_perimeter(tmp_path):
+    (tmp_path / "disc.geo").write_text('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 3};')
+    column, load = pp.Column(at=(2.0, 1.5), diameter=0.5), pp.LineLoad(fz=1.0, on="edges")
+    arc = 2 * 3 * np.arccos((3**2 + 2.5**2 - 0.6**2) / (2 * 3 * 2.5))
+    found = load_inside(column, [load], mesh=pp.MeshFile(tmp_path / "disc.geo"))
+    assert found == approx(arc, rel=2e-4)
+
+
 def test_site_coordinates_add_nothing_to_the_errors_of_reactions():
     outline = np.array([(0, 0), (6, 0), (6, 4), (0, 4)]) + np.array([5e5, 5e6])
     model = slab(mesh=pp.Outline(outline.tolist()), element="auto", probes={})
