@@ -17,8 +17,7 @@ from plate_plugin.fem.tree_walk import branches, upwards
 from plate_plugin.threads import share_out
 
 _BRANCHES = 8  # about; the memory cannot feed many more threads
-_WORTH_THREADS = 5e6  # entries of L, for one case
-_CASES_TO_DOUBLE = 4  # further ones, which take as long as reading L does
+_WORTH_THREADS = 1e7  # entries of L times further cases; one case only waits for the memory
 
 
 class Panel(NamedTuple):
@@ -54,7 +53,7 @@ class Substitution:
         (count, cases), size, shared = loads.shape, self._size, self._shared
         values = np.zeros((size + 1 + len(self._apart) * len(shared), cases))
         values[:count] = loads
-        is_large = self._entries * (1 + (cases - 1) / _CASES_TO_DOUBLE) > _WORTH_THREADS
+        is_large = self._entries * (cases - 1) > _WORTH_THREADS
         share_out(partial(_forward, values), self._apart, is_worth_it=is_large)
         values[shared] += values[size + 1 :].reshape(len(self._apart), -1, cases).sum(axis=0)
         _forward(values, self._trunk)

@@ -103,7 +103,7 @@ def test_threads_give_the_same_digits_as_one(monkeypatch):
     monkeypatch.setattr(tree_walk, "WORTH_THREADS", 1)
     monkeypatch.setattr(substitution, "_WORTH_THREADS", 1)
     monkeypatch.setattr(schedule, "_MOST_ENTRIES", 3_000)
-    (matrix, _), loads = scattered(0), np.ones((SIZE, 1))
+    (matrix, _), loads = scattered(0), np.ones((SIZE, 2))
     symbolic, found = SymbolicFactor(np.arange(SIZE) // 7), []
     for threads in 1, 2, 5:
         monkeypatch.setattr(tree_walk, "thread_count", lambda threads=threads: threads)
