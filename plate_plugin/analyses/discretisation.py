@@ -12,13 +12,13 @@ from plate_plugin.diagnostics.of_model import RebuiltCurves, StraightenedSides
 from plate_plugin.diagnostics.of_results import LowOrder, NoErrors
 from plate_plugin.errors import InputError, as_point
 from plate_plugin.mesh.curves import Curves, curves_through
+from plate_plugin.mesh.folding import unfolded
 from plate_plugin.mesh.grazing import without_grazing
 from plate_plugin.mesh.imprint import imprinted, readied
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.mending import mended
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.rebuilt_curves import rebuilt_bulges
-from plate_plugin.mesh.refinement import unfolded
 from plate_plugin.mesh.snapping import Firm
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.meshing import build_mesh, has_geometry

@@ -57,9 +57,8 @@ def in_triangles(corners: Floats, bulges: Floats, shares: Floats) -> Floats:
     """The positions (cell, point, 2) at barycentric coordinates (cell, point, 3) in triangles."""
     following = np.roll(shares, -1, axis=-1)
     modes = scaled_lobatto(following - shares, following + shares, MODES)
-    return shares @ corners + modes.reshape(*shares.shape[:2], -1) @ bulges.reshape(
-        len(corners), -1, 2
-    )
+    modes = modes.reshape(*shares.shape[:2], 3 * MODES)
+    return shares @ corners + modes @ bulges.reshape(len(corners), 3 * MODES, 2)
 
 
 @cache

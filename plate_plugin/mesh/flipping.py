@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, cross, dot
+from plate_plugin.mesh.folding import EVEN, evenness
 from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
@@ -16,7 +17,7 @@ def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
     """The constrained Delaunay triangulation that keeps what was drawn and `legs` (j, 2, 2)."""
     kept = mesh.edges[drawn_edges(mesh) | are_along(mesh, legs)]
     while True:
-        is_free = ~np.logical_or(*mesh.is_curved[mesh.edge_cells.T])
+        is_free = np.ones(len(mesh.edges), dtype=bool)
         is_free[mesh.find_edges(kept)] = False
         edges = np.flatnonzero(is_free)
         cells = mesh.edge_cells[edges]
@@ -25,14 +26,19 @@ def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
         first, second = (mesh.points[own] - mesh.points[apex] for own in (start, end))
         angles = np.arctan2(cross(first, second), dot(first, second)).sum(axis=1)
         due = np.flatnonzero(angles > np.pi + _GAIN)
-        if not len(due):
+        after = np.stack([apex, start, apex[:, ::-1], apex], axis=2)
+        new, old = (
+            evenness(mesh, own.reshape(-1, 4)).reshape(-1, 2).min(axis=1)
+            for own in (after[due], mesh.cells[cells[due]])
+        )
+        if not len(due := due[new >= np.minimum(old, EVEN)]):
             return mesh
         # A cell takes part in one flip at a time: that of its worst side.
         due, turn = due[np.argsort(-angles[due])], np.full(len(mesh.cells), len(due))
         np.minimum.at(turn, cells[due], np.arange(len(due))[:, None])
         due = due[np.all(turn[cells[due]] == np.arange(len(due))[:, None], axis=1)]
         corners = mesh.cells.copy()
-        corners[cells[due]] = np.stack([apex, start, apex[:, ::-1], apex], axis=2)[due]
+        corners[cells[due]] = after[due]
         mesh = replace(mesh, cells=corners)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from plate_plugin.arrays import Floats, Ints, cross, dot, length
 from plate_plugin.mesh.curves import in_triangles
+from plate_plugin.mesh.folding import if_even
 from plate_plugin.mesh.locate import gaps_between, locate, nearest_nodes
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.refinement import halved
@@ -68,8 +69,10 @@ def _cut(cells: Subdivision, points: Floats, legs: Floats, slack_of: _Slack) -> 
             leg[np.any((first[beside] < priorities[leg, None]) & (beside >= 0), axis=1)]
         )
         is_now = ~np.isin(leg, waiting)
-        cells = cells.bisected(edges[is_now], fractions[is_now], bend=False)
-        legs, priorities = legs[waiting], priorities[waiting]
+        finer = Subdivision.whole(mesh).bisected(edges[is_now], fractions[is_now], bend=False)
+        cells, is_cut = if_even(cells, finer)
+        if is_cut:
+            legs, priorities = legs[waiting], priorities[waiting]
     return cells
 
 
@@ -85,7 +88,8 @@ def _with_room(cells: Subdivision, points: Floats) -> Subdivision:
         is_large = mesh.side_lengths[found].max(axis=1) > _ROOM * gaps[is_new]
         if not len(large := np.unique(found[is_large & (found >= 0)])):
             return cells
-        cells = halved(cells, np.bincount(large, minlength=len(mesh.cells)))
+        times = np.bincount(large, minlength=len(mesh.cells))
+        cells, _ = if_even(cells, halved(Subdivision.whole(mesh), times, bend=False))
 
 
 def _with_nodes(cells: Subdivision, points: Floats, slack_of: _Slack) -> Subdivision:
@@ -113,13 +117,16 @@ def _with_nodes(cells: Subdivision, points: Floats, slack_of: _Slack) -> Subdivi
         splits = (is_on & (np.abs(fractions - 0.5) < 0.5)) | is_near
         if splits.any():
             now = np.flatnonzero(splits)[np.unique(edges[splits], return_index=True)[1]]
-            cells, has_foot[now] = cells.bisected(edges[now], fractions[now]), True
+            finer = Subdivision.whole(mesh).bisected(edges[now], fractions[now], bend=False)
             done = now[is_on[now]]
         else:
-            done = np.unique(found, return_index=True)[1]
+            now = done = np.unique(found, return_index=True)[1]
             inside = done[~is_on[done]]
-            cells = cells.pierced(found[inside], shares[inside])
-        points, has_foot = np.delete(points, done, axis=0), np.delete(has_foot, done)
+            finer = Subdivision.whole(mesh).pierced(found[inside], shares[inside])
+        cells, is_cut = if_even(cells, finer)
+        if is_cut:
+            has_foot[now] = True
+            points, has_foot = np.delete(points, done, axis=0), np.delete(has_foot, done)
     return cells
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from plate_plugin.arrays import Bools, Floats, Ints, length
+from plate_plugin.arrays import Bools, Floats, Ints, length, triangle_areas
 from plate_plugin.mesh.flipping import are_along, flipped
+from plate_plugin.mesh.folding import evenness, if_even
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.mesh.snapping import Firm, free_nodes, snapped
@@ -34,11 +35,11 @@ def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm) -> PlateMe
         mesh = flipped(snapped(mesh, points, legs, firm, _HAIR), legs)
         if done:
             is_wide = 2 * mesh.areas > _NARROWEST * mesh.slack * mesh.side_lengths.max(axis=1)
-            slender = np.flatnonzero((_slenderness(mesh) > _SLENDER) & is_wide & ~mesh.is_curved)
+            slender = np.flatnonzero((_slenderness(mesh) > _SLENDER) & is_wide)
             if not len(slender):
                 return mesh
             edges = mesh.cell_edges[slender, mesh.side_lengths[slender].argmax(axis=1)]
-            mesh = flipped(Subdivision.whole(mesh).bisected(np.unique(edges)).mesh, legs)
+            mesh = flipped(_split(mesh, np.unique(edges)), legs)
         while (fewer := _collapsed(mesh, points, legs, firm.legs, size)) is not mesh:
             mesh = flipped(fewer, legs)
         is_free = _removable(mesh, points)
@@ -47,10 +48,19 @@ def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm) -> PlateMe
     return flipped(snapped(mesh, points, legs, firm, _HAIR), legs)
 
 
+def _split(mesh: PlateMesh, edges: Ints) -> PlateMesh:
+    pairs, is_split = mesh.edges[edges], False
+    while not is_split:
+        cells, edges = Subdivision.whole(mesh), mesh.find_edges(pairs)
+        cells, is_split = if_even(cells, cells.bisected(edges[edges >= 0], bend=False))
+        mesh = cells.mesh
+    return mesh
+
+
 def _removable(mesh: PlateMesh, points: Floats) -> Bools:
-    """The nodes that nothing drawn, no curved cell and none of the `points` needs."""
+    """The nodes that nothing drawn and none of the `points` needs."""
     is_so = free_nodes(mesh)
-    is_so[mesh.cells[mesh.is_curved]] = is_so[nearest_nodes(mesh, points)[0]] = False
+    is_so[nearest_nodes(mesh, points)[0]] = False
     return is_so
 
 
@@ -83,7 +93,7 @@ def _collapsed(
     stays = np.all(mesh.cells[cells] != kept[move, None], axis=1)
     before, after = np.zeros((2, len(gone)))
     np.maximum.at(before, move, _slenderness(mesh)[cells])
-    np.maximum.at(after, move[stays], _slenderness(PlateMesh(mesh.points, corners[stays]), size))
+    np.maximum.at(after, move[stays], _slenderness(mesh, size, corners[stays]))
     # Of the moves that help, a cell takes part only in the best.
     ranks = np.where(after < before, np.argsort(np.argsort(after / before)), len(gone))
     turn = np.full(len(mesh.cells), len(gone))
@@ -128,8 +138,13 @@ def _smoothed(mesh: PlateMesh, is_free: Bools, size: float) -> PlateMesh:
         is_moved[mesh.cells[is_harmful]] = False
 
 
-def _slenderness(mesh: PlateMesh, size: float = np.inf) -> Floats:
-    """Each triangle's length over its height; infinite if it is turned over or above the size."""
-    longest = mesh.side_lengths.max(axis=1)
-    is_sound = (mesh.areas > 0) & (longest <= size)
-    return np.where(is_sound, longest**2 / np.where(is_sound, 2 * mesh.areas, 1), np.inf)
+def _slenderness(mesh: PlateMesh, size: float = np.inf, triangles: Ints | None = None) -> Floats:
+    """A triangle's length over its least height; infinite if it is folded or above the size.
+
+    The `triangles` are on the mesh's nodes, and are its cells by default.
+    """
+    own = mesh if triangles is None else PlateMesh(mesh.points, triangles)
+    longest = own.side_lengths.max(axis=1)
+    areas = triangle_areas(own.corners).clip(min=0) * evenness(mesh, own.cells)
+    is_sound = (areas > 0) & (longest <= size)
+    return np.where(is_sound, longest**2 / np.where(is_sound, 2 * areas, 1), np.inf)

@@ -1,20 +1,14 @@
 """Local refinement of triangles: by halving, in rings round points, and in rows along edges."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from plate_plugin.arrays import Bools, Ints, cross, dot, length, unit
-from plate_plugin.errors import position
-from plate_plugin.mesh.curves import Curves, in_triangles
-from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.subdivision import Subdivision
 
 _WIDEST_SECTOR = np.radians(80)
-_NEARLY_FOLDED = 0.1  # of the straight cell's Jacobian
 
 
-def halved(cells: Subdivision, times: Ints) -> Subdivision:
+def halved(cells: Subdivision, times: Ints, *, bend: bool = True) -> Subdivision:
     """Each triangle cut into four, and its children again, so many times.
 
     A neighbour is cut through its longest side first, which keeps the angles from closing.
@@ -24,11 +18,11 @@ def halved(cells: Subdivision, times: Ints) -> Subdivision:
     for done in range(times.max()):
         is_split = np.zeros(len(own.mesh.edges), dtype=bool)
         is_split[own.mesh.cell_edges[times[own.parents] > done, :3]] = True
-        own = split_edges(own, is_split)
+        own = split_edges(own, is_split, bend=bend)
     return cells.followed_by(own)
 
 
-def split_edges(cells: Subdivision, is_split: Bools) -> Subdivision:
+def split_edges(cells: Subdivision, is_split: Bools, *, bend: bool = True) -> Subdivision:
     """These edges halved, with the longest side of each triangle that has one of them."""
     sides, lengths = cells.mesh.cell_edges[:, :3], cells.mesh.side_lengths[:, :3]
     is_split = is_split.copy()
@@ -36,7 +30,7 @@ def split_edges(cells: Subdivision, is_split: Bools) -> Subdivision:
         longest_split = np.max(lengths * is_split[sides], axis=1)
         needs = np.flatnonzero((longest_split > 0) & (longest_split < 0.8 * lengths.max(axis=1)))
         if not len(needs):
-            return cells.bisected(np.flatnonzero(is_split))
+            return cells.bisected(np.flatnonzero(is_split), bend=bend)
         is_split[sides[needs, lengths[needs].argmax(axis=1)]] = True
 
 
@@ -76,53 +70,3 @@ def layered(cells: Subdivision, pairs: Ints, width: float) -> Subdivision:
     depths = np.maximum(np.abs(cross(directions[:, inner], reach)).max(axis=0), length(reach) / 2)
     fractions, is_deep = width / depths, depths > 1.6 * width
     return cells.bisected(edges[is_deep], np.where(is_forward, fractions, 1 - fractions)[is_deep])
-
-
-def unfolded(cells: Subdivision) -> Subdivision:
-    """Triangles that a curved side folds or nearly folds, cut until it no longer does.
-
-    Where a curve leaves its cell altogether it is given up, with a warning.
-    """
-    for _ in range(3):
-        mesh = cells.mesh
-        if not len(edges := _folding_edges(mesh)):
-            return cells
-        finer = cells.bisected(edges, bend=False)
-        if np.any(replace(finer.mesh, curves=None).areas <= 0):
-            break
-        cells = finer
-    while len(edges := _folding_edges(mesh := cells.mesh)):
-        assert mesh.curves is not None
-        stays = ~np.isin(np.arange(len(mesh.curves.pairs)), mesh.curve_of_edge[edges])
-        curves = (
-            Curves(mesh.curves.pairs[stays], mesh.curves.bulges[stays]) if stays.any() else None
-        )
-        warning = (
-            f"the cells at {position(mesh.points[mesh.edges[edges[0], 0]])} are too flat to follow "
-            "their curve, so its chords are taken there; mesh it with shorter edges"
-        )
-        cells = replace(
-            cells, mesh=replace(mesh, curves=curves, warnings=(*mesh.warnings, warning))
-        )
-    return cells
-
-
-def _folding_edges(mesh: PlateMesh) -> Ints:
-    cells = np.flatnonzero(mesh.is_curved)
-    if not len(cells):
-        return cells
-    # Small triangles at the corners and the middles of the sides stand for the Jacobian there.
-    places = np.vstack([np.eye(3), (1 - np.eye(3)) / 2])
-    shares = (
-        (0.99 * places[:, None] + 0.01 * np.eye(3)).reshape(1, -1, 3).repeat(len(cells), axis=0)
-    )
-    corners = mesh.corners[cells, :3] - mesh.corners[cells, :1]
-    a, b, c = (
-        in_triangles(corners, mesh.bulges_of(cells)[:, :3], shares)
-        .reshape(-1, 6, 3, 2)
-        .transpose(2, 0, 1, 3)
-    )
-    ratios = 1e4 * cross(b - a, c - a) / cross(corners[:, 1], corners[:, 2])[:, None]
-    edges = np.unique(mesh.cell_edges[cells[ratios.min(axis=1) < _NEARLY_FOLDED], :3])
-    folding: Ints = edges[mesh.curve_of_edge[edges] >= 0]
-    return folding

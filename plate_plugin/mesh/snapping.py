@@ -7,6 +7,7 @@ import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, length
 from plate_plugin.mesh.flipping import drawn_edges
+from plate_plugin.mesh.folding import EVEN, evenness
 from plate_plugin.mesh.locate import best_candidates, foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
@@ -49,10 +50,15 @@ def _moved(mesh: PlateMesh, points: Floats, legs: Floats, reach: float) -> Plate
     is_near = length(mesh.points[nearest] - points) < _TO_A_POINT * shortest[nearest]
     is_near &= (nearest >= 0) & is_free[nearest]
     moved[nearest[is_near]] = points[is_near]
-    while (is_flat := replace(mesh, points=moved).areas < _LEAST_LEFT * mesh.areas).any():
+    least = np.minimum(evenness(mesh, mesh.cells), EVEN)
+    while True:
+        found = replace(mesh, points=moved)
+        is_spoilt = (found.areas < _LEAST_LEFT * mesh.areas) | (evenness(found, mesh.cells) < least)
+        back = mesh.cells[is_spoilt]
+        if np.array_equal(moved[back], mesh.points[back]):
+            return found
         moved = moved.copy()
-        moved[mesh.cells[is_flat]] = mesh.points[mesh.cells[is_flat]]
-    return replace(mesh, points=moved)
+        moved[back] = mesh.points[back]
 
 
 def free_nodes(mesh: PlateMesh) -> Bools:

@@ -96,7 +96,7 @@ class Subdivision:
         return self._with(fine, parents, mesh.edges[edges], np.hstack([1 - t, t]))
 
     def pierced(self, cells: Ints, shares: Floats) -> "Subdivision":
-        """A new node at barycentric coordinates (k, 3) in each cell, which becomes three."""
+        """A new node at barycentric coordinates (k, 3) in each cell, with straight edges to it."""
         mesh = self.mesh
         if not len(cells):
             return self
@@ -111,10 +111,6 @@ class Subdivision:
         local = np.vstack([np.tile([0, 1, 2], (len(kept), 1)), fans])
         points = np.vstack([mesh.points, new_points[:, 0]])
         fine = _rebuilt(mesh, points, np.take_along_axis(nodes[parents], local, 1), parents)
-        if mesh.curves is not None:
-            all_shares = np.tile(np.eye(4, 3), (len(nodes), 1, 1))
-            all_shares[cells, 3] = shares
-            fine = _bent(mesh, fine, parents, all_shares[parents[:, None], local], bend=True)
         return self._with(fine, parents, mesh.cells[cells, :3], shares)
 
     def followed_by(self, finer: "Subdivision") -> "Subdivision":
