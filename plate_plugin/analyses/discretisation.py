@@ -13,7 +13,7 @@ from plate_plugin.diagnostics.of_results import LowOrder, NoErrors
 from plate_plugin.errors import InputError, as_point
 from plate_plugin.mesh.curves import Curves, curves_through
 from plate_plugin.mesh.folding import unfolded
-from plate_plugin.mesh.grazing import without_grazing
+from plate_plugin.mesh.grazing import crossings, without_grazing
 from plate_plugin.mesh.imprint import imprinted, readied
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.mending import mended
@@ -159,12 +159,20 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
             break
         # Supports need nodes of the mesh that results are given on.
         cells = Subdivision.whole(followed.mesh)
-    cells = imprinted(cells, of_loads, soft, exactly=False)
-    if model.arrangements:
-        cells = imprinted(cells, points[:0], outlines, exactly=False)
+
+    def with_loads(cells: Subdivision) -> Subdivision:
+        cells = imprinted(cells, of_loads, soft, exactly=False)
+        return (
+            imprinted(cells, points[:0], outlines, exactly=False) if model.arrangements else cells
+        )
+
+    cells = with_loads(cells)
     if is_free and len(every) + len(points) + len(of_loads) and not model.order:
-        needed = np.vstack([points, of_loads, *every])
+        needed = np.vstack([crossings(every), points, of_loads, *every])
         cells = Subdivision.whole(mended(cells.mesh, needed, every, firm))
+        # Mending can lose a line that slender cells followed only roughly.
+        if (followed := with_loads(cells)) is not cells:
+            cells = Subdivision.whole(mended(followed.mesh, needed, every, firm))
     return Discretisation(cells, "hp", model.order, remarks)
 
 

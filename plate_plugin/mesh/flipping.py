@@ -10,7 +10,7 @@ from plate_plugin.mesh.locate import foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
 
 _GAIN = 0.05  # the opposite angles must pass 180° by this, so that a rectangle's halves stay
-_ON_A_LEG = 0.01  # of a cell's length
+ON_A_LEG = 0.01  # of a cell's length
 
 
 def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
@@ -62,6 +62,6 @@ def are_along(mesh: PlateMesh, legs: Floats) -> Bools:
     leg, edges = leg.repeat(3), mesh.cell_edges[cells, :3].ravel()
     ends, longest = mesh.edges[edges], mesh.side_lengths[cells].max(axis=1).repeat(3)
     gaps = foot_on_segments(mesh.points[ends], legs[leg, :1], legs[leg, 1:])[1]
-    is_on = gaps <= np.maximum(_ON_A_LEG * longest[:, None], mesh.node_slack[ends])
+    is_on = gaps <= np.maximum(ON_A_LEG * longest[:, None], mesh.node_slack[ends])
     is_along[edges[is_on.all(axis=1)]] = True
     return is_along

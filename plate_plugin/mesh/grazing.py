@@ -36,6 +36,19 @@ def without_grazing(legs: Floats, others: Floats, size: float) -> Floats:
     return np.vstack([_without(legs, leg[grazes], spans[grazes]), shadows[grazes]])
 
 
+def crossings(legs: Floats) -> Floats:
+    """The points (k, 2) at which legs (j, 2, 2) cross each other, and do not graze."""
+    if len(legs) < 2:
+        return np.empty((0, 2))
+    import shapely
+
+    shapes = np.asarray(shapely.linestrings(legs))
+    first, second = shapely.STRtree(shapes).query(shapes, "crosses")
+    is_steep = cross(*(unit(legs[own, 1] - legs[own, 0]) for own in (first, second))) > _STEEPEST
+    met = shapely.intersection(shapes[first[is_steep]], shapes[second[is_steep]])
+    return shapely.get_coordinates(met)
+
+
 def _between(ends: Floats, low: float, high: Floats | float) -> Floats:
     """The fractions (n, 2) between which a linear function with these ends is within limits."""
     rises = np.where(np.diff(ends) == 0, 1e-100, np.diff(ends))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, length
-from plate_plugin.mesh.flipping import drawn_edges
+from plate_plugin.mesh.flipping import ON_A_LEG, drawn_edges
 from plate_plugin.mesh.folding import EVEN, evenness
 from plate_plugin.mesh.locate import best_candidates, foot_on_segments
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -35,19 +35,23 @@ def _moved(mesh: PlateMesh, points: Floats, legs: Floats, reach: float) -> Plate
     shortest = np.full(len(mesh.points), np.inf)
     np.minimum.at(shortest, mesh.edges, length(np.diff(mesh.points[mesh.edges], axis=1)))
     shortest *= reach
+    # What counts as on a line is put on it, however short an edge it has.
+    hairs = np.maximum(ON_A_LEG * mesh.longest_edges, mesh.slack)
     moved, is_free = mesh.points.copy(), free_nodes(mesh)
     if len(legs):
         leg, cells = mesh.cell_tree.near(legs[:, 0], legs[:, 1], mesh.slack)
         leg, nodes = leg.repeat(4), mesh.cells[cells].ravel()
         fractions, gaps = foot_on_segments(mesh.points[nodes], legs[leg, 0], legs[leg, 1])
         feet = legs[leg, 0] + fractions[:, None] * (legs[leg, 1] - legs[leg, 0])
-        chosen = np.flatnonzero(is_free[nodes] & (gaps < _TO_A_LINE * shortest[nodes]))
+        farthest = np.maximum(_TO_A_LINE * shortest, hairs)
+        chosen = np.flatnonzero(is_free[nodes] & (gaps < farthest[nodes]))
         chosen = chosen[np.argsort(-gaps[chosen], kind="stable")]
         moved[nodes[chosen]] = feet[chosen]
     point, cells = mesh.cell_tree.near(points, points, mesh.slack)
     point, nodes = point.repeat(4), mesh.cells[cells].ravel()
     nearest = best_candidates(len(points), point, nodes, length(mesh.points[nodes] - points[point]))
-    is_near = length(mesh.points[nearest] - points) < _TO_A_POINT * shortest[nearest]
+    farthest = np.maximum(_TO_A_POINT * shortest, hairs)
+    is_near = length(mesh.points[nearest] - points) < farthest[nearest]
     is_near &= (nearest >= 0) & is_free[nearest]
     moved[nearest[is_near]] = points[is_near]
     least = np.minimum(evenness(mesh, mesh.cells), EVEN)
