@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from plate_plugin.arrays import Bools, Floats, Ints
-from plate_plugin.fem.blocks import Blocks, dense_blocks, distinct, long_springs
+from plate_plugin.fem.blocks import Blocks, added_up, dense_blocks, distinct, long_springs
 from plate_plugin.fem.dofs import CellDofs
 
 
@@ -105,13 +105,7 @@ class Symmetric:
 
     def whole(self) -> sparse.csr_array:
         """Added up."""
-        total = sparse.csr_array((self.size, self.size))
-        for own in self.multiplied_out():
-            entries, unknowns = own.entries(), np.maximum(own.unknowns, 0)
-            rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None])
-            where = rows.ravel(), columns.ravel()
-            total = total + sparse.csr_array((entries.ravel(), where), total.shape)
-        return total
+        return added_up(self.multiplied_out(), self.size)
 
     def touching(self, is_chosen: Bools) -> "Symmetric":
         """The blocks that act on any of the chosen dofs, which gives their rows in full."""

@@ -43,6 +43,16 @@ def long_springs(gather: sparse.csr_array, rows: slice, batch: Floats) -> Ints:
     return np.flatnonzero((counts > _LONG) & (batch[:, 0, 0] >= 0))
 
 
+def added_up(blocks: Iterable[Blocks], size: int) -> sparse.csr_array:
+    total = sparse.csr_array((size, size))
+    for own in blocks:
+        entries, unknowns = own.entries(), np.maximum(own.unknowns, 0)
+        rows, columns = np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None])
+        where = rows.ravel(), columns.ravel()
+        total = total + sparse.csr_array((entries.ravel(), where), total.shape)
+    return total
+
+
 def border_blocks(border: sparse.csr_array) -> Blocks:
     """Of [[0, Rᵀ], [R, 0]] for the border R: one for each entry."""
     entries = border.tocoo()

@@ -9,7 +9,7 @@ from scipy import sparse
 from plate_plugin.arrays import Bools, Floats, Ints
 from plate_plugin.errors import RoundOffError
 from plate_plugin.fem.assembly import Symmetric
-from plate_plugin.fem.blocks import Blocks, border_blocks
+from plate_plugin.fem.blocks import Blocks, added_up, border_blocks
 from plate_plugin.fem.fronts import Tree
 from plate_plugin.fem.multifrontal import cholesky
 from plate_plugin.fem.ordering import parted
@@ -24,11 +24,17 @@ class SymbolicFactor:
     """The order of elimination and the fronts, which are kept while the pattern stays the same.
 
     `leaves` has each unknown's place in the nested dissection. `is_apart` marks a kind of unknown
-    that few blocks share with the others.
+    that few blocks share with the others. `is_jointed` says whether the plate has parts that can
+    move against each other; it is asked only when a factorisation has failed.
     """
 
-    def __init__(self, leaves: Ints, is_apart: Bools | None = None) -> None:
-        self._leaves, self._is_apart = leaves, is_apart
+    def __init__(
+        self,
+        leaves: Ints,
+        is_apart: Bools | None = None,
+        is_jointed: Callable[[], bool] = lambda: True,
+    ) -> None:
+        self._leaves, self._is_apart, self._is_jointed = leaves, is_apart, is_jointed
         self._last: tuple[list[Ints], Tree] | None = None
 
     def order(self, matrix: Symmetric) -> Ints:
@@ -55,15 +61,26 @@ class SymbolicFactor:
         if not stiffness.size:
             return np.zeros_like
         if (border := stiffness.border) is not None:
-            # It fails too where a part of the plate rests only on a column that it shares.
-            with suppress(ArithmeticError):
-                blocks = [*stiffness.blocks, border_blocks(border)]
+            blocks = [*stiffness.blocks, border_blocks(border)]
+            try:
                 return cholesky(self.tree(blocks, border.shape[0]), blocks)
+            except ArithmeticError:
+                # A part may rest only on a column that it shares. Otherwise round-off is the
+                # cause, and the dense blocks of the columns would take gigabytes for nothing.
+                if not self._is_jointed():
+                    raise
         return cholesky(self.tree(blocks := stiffness.multiplied_out()), blocks)
 
     def lu(self, stiffness: Symmetric) -> Solver:
         """L U = K, by SuperLU."""
-        return symmetric_lu(stiffness.whole(), self.order(stiffness))[0]
+        if (border := stiffness.border) is None or self._is_jointed():
+            return symmetric_lu(stiffness.whole(), self.order(stiffness))[0]
+        (extra, size), blocks = border.shape, stiffness.blocks
+        bordered = sparse.block_array(
+            [[added_up(blocks, size), border.T], [border, -sparse.eye_array(extra)]], format="csr"
+        )
+        solve = symmetric_lu(bordered, self.tree([*blocks, border_blocks(border)], extra).order)[0]
+        return lambda loads: solve(np.pad(loads, [(0, extra), (0, 0)]))[:size]
 
 
 def symmetric_lu(stiffness: sparse.csr_array, order: Ints) -> tuple[Solver, Callable[[], Floats]]:

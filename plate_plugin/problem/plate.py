@@ -13,6 +13,7 @@ from plate_plugin.fem.batches import Batch
 from plate_plugin.fem.mapping import CellMapping
 from plate_plugin.mesh.plate_mesh import PlateMesh
 from plate_plugin.mesh.subdivision import Subdivision
+from plate_plugin.mesh.topology import components
 from plate_plugin.model.model import ElementName, Model
 from plate_plugin.problem.heat import Heat, changes_at
 from plate_plugin.sections.law import SectionLaw
@@ -33,6 +34,12 @@ class Plate:
     @property
     def mesh(self) -> PlateMesh:
         return self.space.mesh
+
+    @property
+    def is_jointed(self) -> bool:
+        """Whether it has hinges or several pieces, so that one part can move without the rest."""
+        inner = self.mesh.edge_cells[self.mesh.edge_cells[:, 1] >= 0]
+        return bool(self.hinge_edges or components(len(self.mesh.cells), inner).any())
 
     @property
     def model_sections(self) -> Ints:

@@ -82,7 +82,7 @@ def symbolic_factor(problem: Problem, free: Ints) -> SymbolicFactor:
     space = problem.space
     leaves = first_leaves(problem.mesh, len(free))[space.dof_map.entity_of_dof[free]]
     is_in_plane = space.dof_map.are_named(*MEMBRANE)[free] if space.has_membrane else None
-    return SymbolicFactor(leaves, is_in_plane)
+    return SymbolicFactor(leaves, is_in_plane, lambda: problem.plate.is_jointed)
 
 
 def pinned(matrix: Symmetric, problem: Problem, free: Ints) -> Symmetric:

@@ -138,6 +138,19 @@ def test_a_matrix_that_only_long_springs_make_definite_is_solved(is_cut):
     assert matrix.whole() @ found == approx(loads, abs=1e-8)
 
 
+@pytest.mark.parametrize("sign", [1, -1], ids=["definite", "indefinite"])
+def test_long_springs_on_one_piece_are_never_multiplied_out(monkeypatch, sign):
+    monkeypatch.setattr(blocks, "_LONG", 40)
+    along = np.arange(SIZE) - SIZE // 2
+    matrix = chain_on_springs(abs(along) < 50, along * (abs(along) < 50))
+    first = sparse.eye_array(1, SIZE, format="csr")
+    matrix += Symmetric.of_rows(first, np.array([sign * 7.3]))
+    dense, loads = matrix.whole(), np.random.default_rng(0).normal(size=(SIZE, 2))
+    monkeypatch.delattr(Symmetric, "multiplied_out")
+    symbolic = SymbolicFactor(np.arange(SIZE) // 38, is_jointed=lambda: False)
+    assert dense @ Factor(matrix, symbolic).solve(loads) == approx(loads, abs=1e-8)
+
+
 def test_a_long_spring_widens_the_fronts_by_its_multiplier_alone(monkeypatch):
     monkeypatch.setattr(blocks, "_LONG", 40)
     matrix = chain_on_springs(*np.ones((30, SIZE)))
