@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plate_plugin.arrays import Floats, Ints, cross, length, run_ends, turned_left, unit
+from plate_plugin.arrays import Bools, Floats, Ints, cross, length, run_ends, turned_left, unit
 from plate_plugin.fem.quadrature import gauss
 from plate_plugin.mesh.clip import clip_line, clip_polygon
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -177,8 +177,7 @@ def _face_rule(mesh: PlateMesh, head: Head) -> Faces:
     stations = station[:, None] + np.outer(length(end - start), [0, 1])
     ends = np.interp(stations, np.append(0, np.cumsum(length(np.diff(rim, axis=0)))), knots)
     faces = ends.mean(axis=1).astype(int)
-    heights = cross(unit(end - start)[:, None], mesh.corners[cells] - start[:, None])
-    is_kept = np.any(heights > mesh.node_slack[mesh.cells[cells]], axis=1) | bool(radius)
+    is_kept = _goes_on_beyond(mesh, cells, start, end) | bool(radius)
     faces, cells, ends = faces[is_kept], cells[is_kept], ends[is_kept]
     # The chords in one cell make one piece.
     goes_on = (np.diff(cells) == 0) & (np.diff(faces) == 0) & np.isclose(ends[1:, 0], ends[:-1, 1])
@@ -187,3 +186,13 @@ def _face_rule(mesh: PlateMesh, head: Head) -> Faces:
     points, normals = on_rim((ends[last, 1:] + sizes * t).ravel())
     faces, cells = (own[first].repeat(_POINTS) for own in (faces, cells))
     return Faces(faces, cells, points, normals, (sizes * weights).ravel())
+
+
+def _goes_on_beyond(mesh: PlateMesh, cells: Ints, start: Floats, end: Floats) -> Bools:
+    """Whether there is plate to the left of each piece: in its cell, or across a side along it."""
+    heights = cross(unit(end - start)[:, None], mesh.corners[cells] - start[:, None])
+    slack, sides = mesh.node_slack[mesh.cells[cells]], mesh.cell_edges[cells]
+    is_on = heights > -slack
+    is_along = is_on & np.roll(is_on, -1, axis=1) & (sides >= 0)
+    goes_on: Bools = ((heights > slack) | is_along & (mesh.edge_cells[sides, 1] >= 0)).any(axis=1)
+    return goes_on

@@ -22,7 +22,12 @@ from plate_plugin.post.recovery import RecoveredFields, recover
 from plate_plugin.post.sheet import Sheet, base_sheet, slit
 from plate_plugin.post.spots import SpotFinder, Spots, spots
 from plate_plugin.problem.problem import Problem
-from plate_plugin.problem.singularities import singular_points, suspect_points
+from plate_plugin.problem.singularities import (
+    KINK,
+    pressure_corners,
+    singular_points,
+    suspect_points,
+)
 from plate_plugin.sections.law import STRAIN
 from plate_plugin.solvers.parts import PendingParts
 from plate_plugin.solvers.state import State
@@ -49,6 +54,13 @@ class Evaluator:
     @cached_property
     def jumps(self) -> Jumps:
         return jumps(self.problem)
+
+    @cached_property
+    def pressure_tips(self) -> tuple[Ints, Ints]:
+        """The cells and their corners at which the outline of a pressure turns, however little."""
+        nodes = pressure_corners(self.problem, KINK)
+        cells, corners = np.nonzero(np.isin(self.problem.mesh.cells[:, :3], nodes))
+        return cells, corners
 
     @cached_property
     def sheet(self) -> Sheet:

@@ -129,6 +129,10 @@ class Survey:
         powers = np.minimum(exponents - self._kinds[:, None], _SMOOTHEST[self._kinds, None])
         factors = self.spots.order / 2 / np.maximum(powers, _SLOWEST) * (powers > 0)
         np.maximum.at(local.T, cells, (factors * np.abs(self._changes[2][:, cells, corners])).T)
+        # So does a shear force, with s = 1, wherever the outline of a pressure bends.
+        cells, corners = self.response.evaluator.pressure_tips
+        at = np.flatnonzero(self._kinds == 2)[:, None], cells
+        np.maximum.at(local, at, self.spots.order / 2 * np.abs(self._changes[2][*at, corners]))
         local[self.sizes == 0] = 0  # a field that is nothing at all
         return local
 

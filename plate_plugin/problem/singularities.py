@@ -21,7 +21,7 @@ from plate_plugin.problem.wedges import SMOOTH, Edge
 
 IN_PLANE = "u", "v", "normal", "tangent"  # the conditions that hold an edge in its plane
 
-_SLIGHT, _KINK, _SHARP = np.radians([0.1, 0.6, 31])
+_SLIGHT, KINK, _SHARP = np.radians([0.1, 0.6, 31])
 _LEAST_RADIUS = 1 / 200  # of the span
 _BOUNDED = 0.995  # moments with this exponent gain 1 % as the distance falls to a tenth
 _AT_A_CRACK = 0.5  # the exponent there, which the end of a rib comes close to
@@ -99,10 +99,10 @@ def pressure_steps(problem: Problem) -> Bools:
     return is_step
 
 
-def pressure_corners(problem: Problem) -> Ints:
+def pressure_corners(problem: Problem, least_turn: float = _SHARP) -> Ints:
     """The nodes where those turn. Shear forces go as r ln r there."""
     nodes, turns, _ = chain_turns(problem.mesh, problem.mesh.edges[pressure_steps(problem)])
-    corners: Ints = nodes[turns > _SHARP]
+    corners: Ints = nodes[turns > least_turn]
     return corners
 
 
@@ -264,7 +264,7 @@ def _slight_kinks(mesh: PlateMesh, is_on: Bools) -> Ints:
 
 def _is_smooth(problem: Problem, turns: Floats, neighbours: tuple[Ints, Ints]) -> Bools:
     """An element that follows curves sees every kink; another must guess which are meant."""
-    return turns < _KINK if problem.space.is_high_order else is_smooth(turns, *neighbours)
+    return turns < KINK if problem.space.is_high_order else is_smooth(turns, *neighbours)
 
 
 def _heated_corners(problem: Problem, boundary: _Boundary) -> Iterator[SingularPoints]:

@@ -42,3 +42,48 @@ def test_a_ring_on_three_columns_meets_the_tolerance_and_statics(seed, tmp_path)
     forces = np.linalg.solve(arms, [-Q * np.pi * (OUTER**2 - INNER**2), 0, 0])
     assert [own["fz"] for own in result.case().columns.values()] == approx(forces, rel=1e-6)
     assert not result.warnings
+
+
+@pytest.mark.parametrize("gap", [0.0005, 0.001, 0.002])
+@pytest.mark.parametrize("angle", [25, 40])
+def test_a_face_whose_corner_all_but_meets_the_rim_counts_whole(gap, angle, tmp_path):
+    (tmp_path / "ring.geo").write_text(RING)
+    along, corner = np.exp(1j * np.radians(angle)), (OUTER - gap) * np.exp(0.1j)
+    at = corner - 0.25 * along * (1 - 1j)
+    column = pp.Column(at=(at.real, at.imag), size=(0.5, 0.5), angle=angle, name="C")
+    others = [pp.Column(at=(-2.5, y), size=(0.5, 0.5)) for y in (-2.5, 2.5)]
+    model = slab(
+        mesh=pp.MeshFile(tmp_path / "ring.geo"), supports=[column, *others], element="auto"
+    )
+    case = pp.solve(model).case()
+    for name, inwards, normal in ("M_south", -along, -1j * along), ("M_east", 1j * along, along):
+        points = corner + inwards * (np.arange(200) + 0.5) / 400
+        fields, x, y = case.at(points.real, points.imag), normal.real, normal.imag
+        moments = fields["Mx"] * x * x + fields["My"] * y * y + 2 * fields["Mxy"] * x * y
+        assert case.columns["C"][name] == approx(moments.mean(), abs=2e-3 * abs(moments).max())
+
+
+def field_of_a_polygon(corners, points):
+    """(1/2π) ∫ (z - ζ) / |z - ζ|² dA, as a sum over the sides. All are complex numbers."""
+    sides = np.roll(corners, -1) - corners
+    along = sides / abs(sides)
+    start = (corners - points[:, None]) / along
+    a, b = (z + 1e-14j for z in (start, start + abs(sides)))
+    return (1j * along * (b * np.log(b) - a * np.log(a)).real).sum(axis=1) / (2 * np.pi)
+
+
+@pytest.mark.parametrize("angle", range(1, 22, 3))
+def test_the_shear_force_round_a_polygon_of_pressure_is_within_its_error(angle, tmp_path):
+    """In the middle of a disc, Q is the gradient of the load's potential."""
+    (tmp_path / "disc.geo").write_text('SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 5};')
+    corners = 0.25 * np.exp(1j * np.radians(angle + 22.5 * np.arange(16)))
+    load = pp.Pressure(Q, polygon=list(zip(corners.real, corners.imag, strict=True)))
+    case = pp.solve(
+        slab(mesh=pp.MeshFile(tmp_path / "disc.geo"), loads=[load], element="auto")
+    ).case()
+    outline = corners + np.linspace(0, 1, 400)[:, None] * (np.roll(corners, -1) - corners)
+    exact = abs(Q) * field_of_a_polygon(corners, outline.ravel())
+    for name, own in ("Qx", exact.real), ("Qy", exact.imag):
+        found, errors = case.extremes[name], case.errors.extremes[name]
+        assert abs(found.max - own.max()) <= errors["max"] < 0.01 * own.max()
+        assert abs(found.min - own.min()) <= errors["min"] < 0.01 * own.max()
