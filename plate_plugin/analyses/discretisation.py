@@ -15,6 +15,7 @@ from plate_plugin.mesh.curves import Curves, curves_through
 from plate_plugin.mesh.folding import unfolded
 from plate_plugin.mesh.grazing import crossings, without_grazing
 from plate_plugin.mesh.imprint import imprinted, readied
+from plate_plugin.mesh.inlay import inlaid
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.mending import mended
 from plate_plugin.mesh.plate_mesh import PlateMesh
@@ -166,13 +167,18 @@ def _high_order(model: Model, mesh: PlateMesh) -> Discretisation:
             imprinted(cells, points[:0], outlines, exactly=False) if model.arrangements else cells
         )
 
-    cells = with_loads(cells)
-    if is_free and len(every) + len(points) + len(of_loads) and not model.order:
+    def mend(cells: Subdivision) -> Subdivision:
         needed = np.vstack([crossings(every), points, of_loads, *every])
-        cells = Subdivision.whole(mended(cells.mesh, needed, every, firm))
+        if is_free:
+            return Subdivision.whole(mended(cells.mesh, needed, every, firm))
+        return inlaid(cells, needed, every, firm)
+
+    cells = with_loads(cells)
+    if len(every) + len(points) + len(of_loads) and not model.order:
+        cells = mend(cells)
         # Mending can lose a line that slender cells followed only roughly.
         if (followed := with_loads(cells)) is not cells:
-            cells = Subdivision.whole(mended(followed.mesh, needed, every, firm))
+            cells = mend(followed)
     return Discretisation(cells, "hp", model.order, remarks)
 
 

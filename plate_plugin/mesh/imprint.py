@@ -102,7 +102,7 @@ def _with_nodes(cells: Subdivision, points: Floats, slack_of: _Slack) -> Subdivi
         points, found, has_foot = points[stays], found[stays], has_foot[stays]
         if not len(points):
             break
-        shares = _barycentric(mesh, found, points)
+        shares = barycentric(mesh, found, points)
         # Side i lies opposite corner i + 2.
         lengths = mesh.side_lengths[found, :3]
         heights = np.roll(shares, 1, axis=1) * 2 * mesh.areas[found, None] / lengths
@@ -130,7 +130,7 @@ def _with_nodes(cells: Subdivision, points: Floats, slack_of: _Slack) -> Subdivi
     return cells
 
 
-def _barycentric(mesh: PlateMesh, cells: Ints, points: Floats) -> Floats:
+def barycentric(mesh: PlateMesh, cells: Ints, points: Floats) -> Floats:
     corners, bulges = mesh.corners[cells, :3], mesh.bulges_of(cells)[:, :3]
     opposite = np.roll(mesh.side_vectors[cells, :3], -1, axis=1)
     gradients = np.stack([-opposite[..., 1], opposite[..., 0]], axis=-1)

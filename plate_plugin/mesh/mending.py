@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, Ints, length, triangle_areas
-from plate_plugin.mesh.flipping import are_along, flipped
+from plate_plugin.mesh.flipping import are_along, drawn_edges, flipped
 from plate_plugin.mesh.folding import evenness, if_even
 from plate_plugin.mesh.locate import nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
@@ -16,7 +16,7 @@ from plate_plugin.mesh.snapping import Firm, free_nodes, snapped
 from plate_plugin.mesh.subdivision import Subdivision
 from plate_plugin.mesh.turns import chain_turns
 
-_SLENDER = 3.6  # a triangle's length over its height
+SLENDER = 3.6  # a triangle's length over its height
 _NARROWEST = 10  # slacks: to split a lower one would put nodes side by side on what is one line
 # A side over the longest beside it: one that is better gone, and one whose ends are the same place.
 _SHORT, _NOTHING = 0.2, 0.03
@@ -25,17 +25,17 @@ _STRAIGHT = np.radians(3)
 _PASSES = 3  # few, since a narrow gap between two lines would take cells without end
 
 
-def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm) -> PlateMesh:
+def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm, given: int = 0) -> PlateMesh:
     """With its nodes exactly on the `points` and `legs` that they were taken to be on.
 
-    Where two of them all but meet, one gives way, but not one that is `firm`.
+    Where two of them all but meet, one gives way, but not one that is `firm`. A triangle on the
+    first `given` nodes is as the user made it, and is not split for its own sake.
     """
     size = float(mesh.side_lengths.max())
     for done in range(_PASSES):
         mesh = flipped(snapped(mesh, points, legs, firm, _HAIR), legs)
         if done:
-            is_wide = 2 * mesh.areas > _NARROWEST * mesh.slack * mesh.side_lengths.max(axis=1)
-            slender = np.flatnonzero((_slenderness(mesh) > _SLENDER) & is_wide)
+            slender = np.flatnonzero(_are_due(mesh, legs) & (mesh.cells.max(axis=1) >= given))
             if not len(slender):
                 return mesh
             edges = mesh.cell_edges[slender, mesh.side_lengths[slender].argmax(axis=1)]
@@ -46,6 +46,17 @@ def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm) -> PlateMe
         is_free[mesh.edges[are_along(mesh, legs)]] = False
         mesh = _smoothed(_smoothed(mesh, is_free, size), is_free, size)
     return flipped(snapped(mesh, points, legs, firm, _HAIR), legs)
+
+
+def _are_due(mesh: PlateMesh, legs: Floats) -> Bools:
+    """The slender triangles that splitting can help: not those in a hairline gap between lines."""
+    lengths, narrowest = mesh.side_lengths[:, :3], _NARROWEST * mesh.slack
+    is_long = lengths > 2 * narrowest
+    is_kept = (drawn_edges(mesh) | are_along(mesh, legs))[mesh.cell_edges[:, :3]]
+    has_room = is_long.any(axis=1) & ((is_kept & is_long).sum(axis=1) < 2)
+    has_room |= 2 * mesh.areas > narrowest * lengths.max(axis=1)
+    is_due: Bools = has_room & (slenderness(mesh) > SLENDER)
+    return is_due
 
 
 def _split(mesh: PlateMesh, edges: Ints) -> PlateMesh:
@@ -92,8 +103,8 @@ def _collapsed(
     corners = np.where(mesh.cells[cells] == gone[move, None], kept[move, None], mesh.cells[cells])
     stays = np.all(mesh.cells[cells] != kept[move, None], axis=1)
     before, after = np.zeros((2, len(gone)))
-    np.maximum.at(before, move, _slenderness(mesh)[cells])
-    np.maximum.at(after, move[stays], _slenderness(mesh, size, corners[stays]))
+    np.maximum.at(before, move, slenderness(mesh)[cells])
+    np.maximum.at(after, move[stays], slenderness(mesh, size, corners[stays]))
     # Of the moves that help, a cell takes part only in the best.
     ranks = np.where(after < before, np.argsort(np.argsort(after / before)), len(gone))
     turn = np.full(len(mesh.cells), len(gone))
@@ -128,17 +139,17 @@ def _smoothed(mesh: PlateMesh, is_free: Bools, size: float) -> PlateMesh:
     sums, worst = np.zeros(mesh.points.shape), np.zeros(len(mesh.points))
     np.add.at(sums, mesh.edges, mesh.points[mesh.edges[:, ::-1]])
     means = sums / np.bincount(mesh.edges.ravel())[:, None]
-    np.maximum.at(worst, mesh.cells, _slenderness(mesh)[:, None])
+    np.maximum.at(worst, mesh.cells, slenderness(mesh)[:, None])
     is_moved = is_free.copy()
     while True:
         moved = replace(mesh, points=np.where(is_moved[:, None], means, mesh.points))
-        is_harmful = is_moved[mesh.cells] & (_slenderness(moved, size)[:, None] > worst[mesh.cells])
+        is_harmful = is_moved[mesh.cells] & (slenderness(moved, size)[:, None] > worst[mesh.cells])
         if not is_harmful.any():
             return moved
         is_moved[mesh.cells[is_harmful]] = False
 
 
-def _slenderness(mesh: PlateMesh, size: float = np.inf, triangles: Ints | None = None) -> Floats:
+def slenderness(mesh: PlateMesh, size: float = np.inf, triangles: Ints | None = None) -> Floats:
     """A triangle's length over its least height; infinite if it is folded or above the size.
 
     The `triangles` are on the mesh's nodes, and are its cells by default.

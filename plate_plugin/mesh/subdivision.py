@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from plate_plugin.arrays import Floats, Ints, cross, length, ranks, unit
+from plate_plugin.arrays import Bools, Floats, Ints, cross, length, ranks, unit
 from plate_plugin.mesh.curves import SAMPLES, curves_through, fitted_bulges, in_triangles
 from plate_plugin.mesh.locate import best_candidates, locate
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
@@ -19,7 +19,10 @@ _QUARTERS = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [4, 5, 3]]
 
 @dataclass(frozen=True, eq=False)
 class Subdivision:
-    """`mesh` keeps the nodes of `base` first, and each of its cells lies in one of `parents`."""
+    """`mesh` keeps the nodes of `base` first, and each of its cells lies in one of `parents`.
+
+    Where it is `inlaid`, a cell may reach into its parent's neighbours, but across nothing drawn.
+    """
 
     base: PlateMesh
     mesh: PlateMesh
@@ -121,20 +124,30 @@ class Subdivision:
         return Subdivision(self.base, finer.mesh, self.parents[finer.parents], weights)
 
     def cells_at(self, base_cells: Ints, points: Floats) -> Ints:
-        """For each point, the cell that holds it within the given cell of the base mesh."""
+        """For each point, the cell that holds it on the side of the given cell of the base mesh."""
         if self.is_whole:
             return base_cells
         mesh, found = self.mesh, locate(self.mesh, points)
         if len(wrong := np.flatnonzero((found < 0) | (self.parents[found] != base_cells))):
-            order = np.argsort(self.parents, kind="stable")
-            counts = np.bincount(self.parents)
-            own = base_cells[wrong]
-            point = np.arange(len(wrong)).repeat(counts[own])
-            cells = order[(np.cumsum(counts) - counts)[own][point] + ranks(counts[own])]
-            sides = unit(mesh.side_vectors[cells, :3])
-            depths = cross(sides, points[wrong[point], None] - mesh.corners[cells, :3]).min(axis=1)
-            found[wrong] = best_candidates(len(wrong), point, cells, -depths)
+            own, points = base_cells[wrong], points[wrong]
+            children, is_held = self._children_at(own, points)
+            inwards = self.base.middles[own] - points
+            steps = mesh.slack / np.maximum(length(inwards), mesh.slack)
+            beside = locate(mesh, points + steps[:, None] * inwards)
+            found[wrong] = np.where(is_held | (beside < 0), children, beside)
         return found
+
+    def _children_at(self, base_cells: Ints, points: Floats) -> tuple[Ints, Bools]:
+        """The child of each cell that its point is nearest to, and whether that holds it."""
+        mesh, order = self.mesh, np.argsort(self.parents, kind="stable")
+        counts = np.bincount(self.parents, minlength=len(self.base.cells))
+        point = np.arange(len(points)).repeat(counts[base_cells])
+        cells = order[(np.cumsum(counts) - counts)[base_cells][point] + ranks(counts[base_cells])]
+        sides = unit(mesh.side_vectors[cells, :3])
+        depths = cross(sides, points[point, None] - mesh.corners[cells, :3]).min(axis=1)
+        is_near = depths > -mesh.slack - length(mesh.bulges_of(cells)).sum(axis=(1, 2))
+        is_held = np.bincount(point, is_near, len(points)) > 0
+        return best_candidates(len(points), point, cells, -depths), is_held
 
     def _with(self, mesh: PlateMesh, parents: Ints, nodes: Ints, shares: Floats) -> "Subdivision":
         """A finer mesh, whose new nodes have these `shares` of the old `nodes`."""

@@ -238,7 +238,7 @@ class CaseResult(Displayed):
     def error(self) -> ErrorEstimate:
         """The error in the energy norm, overall and in the cells of `mesh`."""
         own, parents = self.solved_error, self.problem.plate.cells.parents
-        return replace(own, cells=np.sqrt(np.bincount(parents, own.cells**2)))
+        return replace(own, cells=np.sqrt(np.bincount(parents, own.cells**2, len(self.mesh.cells))))
 
     @cached_property
     def solved_error(self) -> ErrorEstimate:

@@ -99,18 +99,27 @@ def base_sheet(cells: Subdivision, sheet: Sheet, is_barrier: Bools) -> tuple[She
     if cells.is_whole:
         return sheet, np.arange(len(sheet.nodes))
     base, mesh = cells.base, cells.mesh
-
-    def keys(cell_pairs: Ints) -> Ints:
-        low, high = np.sort(cell_pairs, axis=1).T
-        keys: Ints = low * (len(base.cells) + 1) + high
-        return keys
-
-    own = slit(
-        base, np.isin(keys(base.edge_cells), keys(cells.parents[mesh.edge_cells[is_barrier]]))
-    )
-    cell, corner = np.nonzero(mesh.cells < len(base.points))
-    parent = cells.parents[cell]
-    place = np.argmax(base.cells[parent] == mesh.cells[cell, corner, None], axis=1)
+    # The ends of a barrier that lies along an edge of the base are made from just its two nodes.
+    start, end = mesh.edges[is_barrier].T
+    makers = cells.weights[start] + cells.weights[end]
+    edges = base.find_edges(makers[np.diff(makers.indptr) == 2].indices.reshape(-1, 2))
+    own = slit(base, np.bincount(edges[edges >= 0], minlength=len(base.edges)) > 0)
     vertices = np.empty(len(own.nodes), dtype=int)
-    vertices[own.cells[parent, place]] = sheet.cells[cell, corner]
+    vertices[own.cells] = sheet.cells.ravel()[_corners_within(base, mesh)]
     return own, vertices
+
+
+def _corners_within(base: PlateMesh, mesh: PlateMesh) -> Ints:
+    """For each corner (cell, 4) of the base, the finer mesh's corner that its middle lies in.
+
+    Corners are numbered 4 cell + i. Each spans the angle from its own side to the next corner's.
+    """
+    corners = np.flatnonzero((mesh.cells < len(base.points)) & (mesh.side_lengths > 0))
+    nodes = mesh.cells.ravel()[corners]
+    keys = 8 * nodes + np.angle(mesh.side_vectors.reshape(-1, 2)[corners] @ [1, 1j])
+    order = np.argsort(keys)
+    wanted = 8 * base.cells + np.angle((base.middles[:, None] - base.corners) @ [1, 1j])
+    found, last = np.searchsorted(keys[order], wanted) - 1, np.cumsum(np.bincount(nodes)) - 1
+    is_own = (found >= 0) & (nodes[order[found]] == base.cells)
+    within: Ints = corners[order[np.where(is_own, found, last[base.cells])]]
+    return within

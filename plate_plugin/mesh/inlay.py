@@ -1,0 +1,52 @@
+"""Mending inside a mesh that must keep its nodes, as a finished one must.
+
+A line that crosses its edges at a slight angle leaves wedges which no finer cut can cure. There the
+solver's triangles give up those edges, and keep only the nodes and what was drawn.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from plate_plugin.arrays import Floats
+from plate_plugin.mesh.flipping import are_along
+from plate_plugin.mesh.imprint import barycentric
+from plate_plugin.mesh.locate import cells_at
+from plate_plugin.mesh.mending import SLENDER, mended, slenderness
+from plate_plugin.mesh.plate_mesh import Group, PlateMesh
+from plate_plugin.mesh.snapping import Firm
+from plate_plugin.mesh.subdivision import Subdivision
+
+_NO_SHARE = 1e-7  # of a corner, in a node that lies on the side opposite
+
+
+def inlaid(cells: Subdivision, points: Floats, legs: Floats, firm: Firm) -> Subdivision:
+    """`mended`, in and beside the base's cells that cutting has left slender triangles in."""
+    base, mesh, whole = cells.base, cells.mesh, Subdivision.whole(cells.base).triangulated()
+    before = np.full(len(base.cells), SLENDER)
+    np.maximum.at(before, whole.parents, 1.01 * slenderness(whole.mesh))
+    spoilt = cells.parents[slenderness(mesh) > before[cells.parents]]
+    if not len(spoilt):
+        return cells
+    is_open = np.isin(base.cells, base.cells[spoilt]).any(axis=1)[cells.parents]
+    is_kept = ~is_open[mesh.edge_cells].all(axis=1) | are_along(mesh, firm.legs)
+    kept = Group(0, np.arange(len(base.points))), Group(1, mesh.edges[is_kept])
+    held = mesh.with_groups([*mesh.groups, *kept], mesh.warnings)
+    held = mended(held, points, legs, firm, len(base.points))
+    return _laid_on(whole, replace(held, groups=held.groups[: len(mesh.groups)]))
+
+
+def _laid_on(whole: Subdivision, mesh: PlateMesh) -> Subdivision:
+    """The `mesh`, which has the nodes of the triangles `whole` first."""
+    coarse = whole.mesh
+    count, new = len(coarse.points), mesh.points[len(coarse.points) :]
+    holders = cells_at(coarse, new)
+    shares = barycentric(coarse, holders, new)
+    shares *= shares > _NO_SHARE
+    shares /= shares.sum(axis=1, keepdims=True)
+    node, corner = np.nonzero(shares)
+    where = node, coarse.cells[holders[node], corner]
+    of_new = sparse.csr_array((shares[node, corner], where), (len(new), count))
+    weights = sparse.vstack([whole.weights, of_new], format="csr")
+    return Subdivision(whole.base, mesh, whole.parents[cells_at(coarse, mesh.middles)], weights)

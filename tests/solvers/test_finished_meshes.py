@@ -1,0 +1,62 @@
+"""Columns and loads that cut anywhere across the cells of a finished mesh, at the defaults."""
+
+import numpy as np
+import pytest
+from plates import CONCRETE, Q, box, grid, slab
+from pytest import approx
+
+import plate_plugin as pp
+
+
+def on_three_columns(seed, cells):
+    random = np.random.default_rng(seed)
+    places = np.array([(1.5, 1.5), (7.5, 2.0), (4.5, 4.8)]) + random.uniform(-0.4, 0.4, (3, 2))
+    shapes = {"diameter": 0.45}, {"diameter": 0.35}, {"size": (0.5, 0.4)}
+    columns = [
+        pp.Column(at=tuple(at), angle=random.uniform(0, 90), **shape)
+        for at, shape in zip(places, shapes, strict=True)
+    ]
+    return slab(mesh=grid(9, 6, 18, 12, cells, 0.2, seed), supports=columns, element="auto")
+
+
+@pytest.mark.parametrize(("seed", "cells"), list(enumerate(["triangles", "quads", "mixed"] * 2)))
+def test_the_extremes_are_those_of_a_mesh_made_for_the_columns(seed, cells):
+    model = on_three_columns(seed, cells)
+    result, drawn = pp.solve(model), pp.solve(model.replace(mesh=pp.Outline(box(0, 0, 9, 6))))
+    assert not [own for own in result.warnings if "Not within" in own]
+    case = result.case()
+    for name in "w", "Mx", "Mxy", "Qx", "Qy":
+        found, other = case.extremes[name], drawn.case().extremes[name]
+        size = max(-other.min, other.max)
+        assert (found.min, found.max) == approx((other.min, other.max), abs=0.01 * size)
+    arms = np.array([(1, *column.at) for column in model.supports]).T
+    forces = np.linalg.solve(arms, -Q * 54 * np.array([1, 4.5, 3]))
+    assert [own["fz"] for own in case.columns.values()] == approx(forces, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_results_stay_at_its_nodes_and_cells_and_on_their_own_side_of_a_jump(seed):
+    mesh = grid(9, 6, 18, 12, "rectangles", 0.0)
+    model = on_three_columns(seed, "rectangles")
+    x = round(2 * model.supports[2].at[0]) / 2
+    thick = pp.Solid(CONCRETE, 0.3, polygon=box(x, 0, 9, 6))
+    result = pp.solve(model.replace(mesh=mesh, sections=[*model.sections, thick]))
+    case = result.case()
+    assert np.array_equal(result.mesh.cells, mesh.cells)
+    assert np.array_equal(result.points[: len(mesh.points)], mesh.points)
+    assert len(result.points) == len(mesh.points) + 13
+    assert len(case.error.cells) == len(mesh.cells)
+    assert case.centres["My"] == approx(case.at(*mesh.centres.T)["My"])
+    is_thick = np.broadcast_to(mesh.centres[:, :1] > x, mesh.cells.shape)
+    moments, stresses = (case.nodal[name][result.cells] for name in ("My", "sy_top"))
+    assert stresses == approx(6 * moments / np.where(is_thick, 0.3, 0.2) ** 2, abs=1.0)
+
+
+def test_the_nodal_reactions_of_a_wall_beside_a_round_load_balance_it():
+    mesh, turns = grid(9, 6, 18, 12, "triangles", 0.2), np.arange(16) * np.pi / 8 + 0.1
+    ring = np.column_stack([0.41 + 0.4 * np.cos(turns), 2.2 + 0.4 * np.sin(turns)])
+    loads = [pp.Pressure(Q, polygon=ring.tolist())]
+    model = slab(mesh=mesh, supports=[pp.Clamped(on="left")], loads=loads, element="auto")
+    wall = pp.solve(model).case().reactions["left"]
+    assert np.all(mesh.points[wall.nodes, 0] == 0)
+    assert wall.nodal[:, 2].sum() == approx(-Q * 8 * 0.4**2 * np.sin(np.pi / 8))
