@@ -29,7 +29,7 @@ def inlaid(cells: Subdivision, points: Floats, legs: Floats, firm: Firm) -> Subd
     spoilt = cells.parents[slenderness(mesh) > before[cells.parents]]
     if not len(spoilt):
         return cells
-    is_open = np.isin(base.cells, base.cells[spoilt]).any(axis=1)[cells.parents]
+    is_open = base.touching(base.cells[spoilt].ravel())[cells.parents]
     is_kept = ~is_open[mesh.edge_cells].all(axis=1) | are_along(mesh, firm.legs)
     kept = Group(0, np.arange(len(base.points))), Group(1, mesh.edges[is_kept])
     held = mesh.with_groups([*mesh.groups, *kept], mesh.warnings)
