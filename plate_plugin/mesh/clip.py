@@ -23,6 +23,8 @@ from plate_plugin.mesh.topology import components
 
 _PARALLEL = 0.005  # radians
 
+LineKind = Literal["exact", "typed", "section"]
+
 
 class ClippedLine(NamedTuple):
     """Pieces of a line in its order: their cells, their ends, and the arc length at each start."""
@@ -48,12 +50,7 @@ class _Survey:
     which side of the line it lies, and their pieces meet without gap or overlap.
     """
 
-    def __init__(
-        self,
-        mesh: PlateMesh,
-        polylines: Sequence[Floats],
-        kind: Literal["exact", "typed", "section"],
-    ) -> None:
+    def __init__(self, mesh: PlateMesh, polylines: Sequence[Floats], kind: LineKind) -> None:
         vertices = np.concatenate(polylines, dtype=float)
         lines = np.arange(len(polylines)).repeat([len(own) for own in polylines])
         sizes, typed = length(np.diff(vertices, axis=0)), kind != "exact"
@@ -110,23 +107,23 @@ def parallel_slope(mesh: PlateMesh, lengths: Floats) -> Floats:
     return _PARALLEL + 2 * mesh.slack / lengths
 
 
-def clip_line(mesh: PlateMesh, polyline: Floats, *, is_section: bool = False) -> ClippedLine:
+def clip_line(mesh: PlateMesh, polyline: Floats, kind: LineKind = "typed") -> ClippedLine:
     """The pieces of a polyline (k, 2) in cells. Along an edge, the cell on its left has it.
 
-    The line is taken through any node that it nearly meets. A section, whose shear force is to be
-    summed, is so only where it follows edges: across a line load at a slight angle, that would move
-    the jump in the shear force by many times the miss.
+    A typed line is taken through any node that it nearly meets, and an exact one through none. A
+    section, whose shear force is to be summed, is so only where it follows edges: across a line
+    load at a slight angle, that would move the jump in the shear force by many times the miss.
     """
-    return clip_lines(mesh, [polyline], is_section=is_section)[1]
+    return clip_lines(mesh, [polyline], kind)[1]
 
 
 def clip_lines(
-    mesh: PlateMesh, polylines: Sequence[Floats], *, is_section: bool = False
+    mesh: PlateMesh, polylines: Sequence[Floats], kind: LineKind = "typed"
 ) -> tuple[Ints, ClippedLine]:
     """The same for many in one search: which line each piece is of, and all the pieces."""
     if mesh.curves is not None:
         facets = facets_of(mesh)
-        lines, found = clip_lines(facets.mesh, polylines, is_section=is_section)
+        lines, found = clip_lines(facets.mesh, polylines, kind)
         cells, start, end = facets.cells[found.cells], found.start, found.end
         along, goes_on = unit(end - start), (np.diff(cells) == 0) & (np.diff(lines) == 0)
         goes_on &= length(start[1:] - end[:-1]) < mesh.round_off
@@ -134,7 +131,7 @@ def clip_lines(
         first, last = run_ends(goes_on, len(cells))
         joined = ClippedLine(cells[first], start[first], end[last], found.station[first])
         return lines[first], joined
-    survey = _Survey(mesh, polylines, "section" if is_section else "typed")
+    survey = _Survey(mesh, polylines, kind)
     enter, leave = survey.intervals()
     rows = np.flatnonzero(leave > enter)
     # Both cells beside an edge offer its piece; the first in this order keeps it.

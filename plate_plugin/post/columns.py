@@ -173,7 +173,7 @@ def _face_rule(mesh: PlateMesh, head: Head) -> Faces:
     # Clockwise, so that a piece along an edge gets the cell outside the column, if there is one.
     knots = np.linspace(4, 0, 4 * (_CHORDS if radius else 1) + 1)
     rim = on_rim(knots)[0]
-    cells, start, end, station = clip_line(mesh, rim)
+    cells, start, end, station = clip_line(mesh, rim, "exact" if radius else "typed")
     stations = station[:, None] + np.outer(length(end - start), [0, 1])
     ends = np.interp(stations, np.append(0, np.cumsum(length(np.diff(rim, axis=0)))), knots)
     faces = ends.mean(axis=1).astype(int)

@@ -60,7 +60,7 @@ class CutLine:
     @classmethod
     def on(cls, evaluator: Evaluator, line: Polyline) -> "CutLine":
         mesh, points = evaluator.problem.mesh, np.array(line, dtype=float)
-        pieces = clip_line(mesh, points, is_section=True)
+        pieces = clip_line(mesh, points, "section")
         if not len(pieces.cells):
             raise InputError(
                 f"the line from {position(line[0])} to {position(line[-1])} is outside the plate; "

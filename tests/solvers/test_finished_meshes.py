@@ -60,3 +60,15 @@ def test_the_nodal_reactions_of_a_wall_beside_a_round_load_balance_it():
     wall = pp.solve(model).case().reactions["left"]
     assert np.all(mesh.points[wall.nodes, 0] == 0)
     assert wall.nodal[:, 2].sum() == approx(-Q * 8 * 0.4**2 * np.sin(np.pi / 8))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_round_column_that_touches_the_edge_has_its_whole_quadrant(seed):
+    model = on_three_columns(seed, "triangles")
+    column = pp.Column(at=(0.2, 1.3 + 0.1 * seed), diameter=0.4, name="C")
+    case = pp.solve(model.replace(supports=[column, *model.supports[1:]])).case()
+    turns = np.radians(135 + 90 * (np.arange(400) + 0.5) / 400)
+    x, y = np.cos(turns), np.sin(turns)
+    fields = case.at(column.at[0] + 0.2 * x, column.at[1] + 0.2 * y)
+    moments = fields["Mx"] * x * x + fields["My"] * y * y + 2 * fields["Mxy"] * x * y
+    assert case.columns["C"]["M_west"] == approx(moments.mean(), rel=2e-3)
