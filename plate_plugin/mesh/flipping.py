@@ -11,17 +11,11 @@ from plate_plugin.mesh.plate_mesh import PlateMesh
 
 _GAIN = 0.05  # the opposite angles must pass 180° by this, so that a rectangle's halves stay
 ON_A_LEG = 0.01  # of a cell's length
-_FLAT = 2 * ON_A_LEG
 
 
 def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
     """The constrained Delaunay triangulation that keeps what was drawn and `legs` (j, 2, 2)."""
-    is_along = are_along(mesh, legs)
-    # A flat triangle on a leg follows it twice, and its two short sides will do.
-    flat = np.flatnonzero(is_along[mesh.cell_edges[:, :3]].all(axis=1))
-    flat = flat[2 * mesh.areas[flat] < _FLAT * mesh.side_lengths[flat].max(axis=1) ** 2]
-    is_along[mesh.cell_edges[flat, mesh.side_lengths[flat].argmax(axis=1)]] = False
-    kept = mesh.edges[drawn_edges(mesh) | is_along]
+    kept = mesh.edges[drawn_edges(mesh) | are_along(mesh, legs)]
     while True:
         is_free = np.ones(len(mesh.edges), dtype=bool)
         is_free[mesh.find_edges(kept)] = False

@@ -51,10 +51,9 @@ def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm, given: int
 def _are_due(mesh: PlateMesh, legs: Floats) -> Bools:
     """The slender triangles that splitting can help: not those in a hairline gap between lines."""
     lengths, narrowest = mesh.side_lengths[:, :3], _NARROWEST * mesh.slack
-    is_long = lengths > 2 * narrowest
-    is_kept = (drawn_edges(mesh) | are_along(mesh, legs))[mesh.cell_edges[:, :3]]
-    has_room = is_long.any(axis=1) & ((is_kept & is_long).sum(axis=1) < 2)
-    has_room |= 2 * mesh.areas > narrowest * lengths.max(axis=1)
+    is_wide = 2 * mesh.areas > narrowest * lengths.max(axis=1)
+    is_open = ~(drawn_edges(mesh) | are_along(mesh, legs)) & is_wide[mesh.edge_cells].any(axis=1)
+    has_room = is_wide | (is_open[mesh.cell_edges[:, :3]] & (lengths > 2 * narrowest)).any(axis=1)
     is_due: Bools = has_room & (slenderness(mesh) > SLENDER)
     return is_due
 

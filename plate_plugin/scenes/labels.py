@@ -16,10 +16,13 @@ def number(value: float, scale: float = 0.0) -> str:
 def measured(value: float, error: float | None, scale: float = 0.0) -> str:
     """`value ± error`, with no digit that the error makes meaningless.
 
-    The error is rounded up to one figure, or to two if it starts with a 1.
+    The error is rounded up to one figure, or to two if it starts with a 1. A value that is nothing
+    beside `scale` shows as zero, unless it stands clear of both its error and round-off.
     """
-    if error is None or math.isnan(error) or max(abs(value), error) <= 1e-6 * scale or not error:
+    if error is None or math.isnan(error) or not error:
         return number(value, 1e3 * scale if error is not None else scale)
+    if max(abs(value), error) <= 1e-6 * scale and abs(value) <= max(10 * error, 1e-8 * scale):
+        return "0"
     exact = Decimal(repr(float(error)))
     place = exact.adjusted() - (exact.as_tuple().digits[0] == 1)
     place = max(place, Decimal(repr(float(value))).adjusted() - 5) if value else place

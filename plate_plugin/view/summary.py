@@ -185,7 +185,7 @@ def regular_cells(ends: Mapping[str, RegularEnd], unit: Unit) -> list[str]:
     return [unit.shown(*ends[side][:2]) if side in ends else "" for side in SIDES]
 
 
-def columns_tables(envelope: Envelope) -> Iterator[Table]:
+def columns_tables(envelope: Envelope, *, after_reactions: bool = False) -> Iterator[Table]:
     """Each column in the case with its greatest force, and in any with a greater moment.
 
     Its forces, the moments at its faces and its punching forces would be too wide for one table.
@@ -198,7 +198,10 @@ def columns_tables(envelope: Envelope) -> Iterator[Table]:
         for label, case in {described(n): n for size, n in largest if size > 1e-6 * force}.items():
             lead = [name] if envelope.is_one_state else [name, label]
             found.append((lead, *envelope.column_in(name, case)))
-    for keys in FORCES, FACES, PUNCHING:
+    # In a single state, a column with a name of its own has its forces among the reactions.
+    is_listed = after_reactions and envelope.is_one_state
+    is_listed &= envelope.columns.keys() <= envelope.reactions.keys()
+    for keys in (FORCES, FACES, PUNCHING)[is_listed:]:
         units = {
             key: total_kind(key).read(envelope.cases[0].model.units)
             for key in keys

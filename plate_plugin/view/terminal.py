@@ -70,7 +70,7 @@ def _print_tables(result: Result, console: "Console", verbose: bool) -> None:
         show(case_tables(case, every_field=verbose and envelope.is_one_state))
     show([] if envelope.is_one_state else [envelope_table(envelope)])
     show(bounds_tables(envelope) if envelope.arranged else ())
-    show(columns_tables(envelope))
+    show(columns_tables(envelope, after_reactions=True))
     for index, note in enumerate([*arrangement_notes(envelope), *mark_notes(printed)]):
         console.print("\n" * (not index) + f"  {note}", soft_wrap=True)
 

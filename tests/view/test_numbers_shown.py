@@ -160,3 +160,11 @@ def test_wood_armer_moments_are_for_concrete(E, nu, units, is_concrete):
     assert any(isinstance(own, MembraneLeftOut) for own in result.diagnostics) == is_concrete
     assert any("Mx_bottom" in name for name in names) == is_concrete
     assert any(name.startswith("min Nx") for name in names) != is_concrete
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "shown"),
+    [(0.18, 0.003, "0.180 ± 0.003"), (0.01, 0.003, "0"), (1e-6, 1e-9, "0")],
+)
+def test_a_small_value_shows_as_zero_only_if_it_may_be_noise(value, error, shown):
+    assert measured(value, error, scale=2.3e5) == shown
