@@ -15,7 +15,7 @@ ON_A_LEG = 0.01  # of a cell's length
 
 def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
     """The constrained Delaunay triangulation that keeps what was drawn and `legs` (j, 2, 2)."""
-    kept = mesh.edges[drawn_edges(mesh) | are_along(mesh, legs)]
+    kept = mesh.edges[kept_edges(mesh, legs)]
     while True:
         is_free = np.ones(len(mesh.edges), dtype=bool)
         is_free[mesh.find_edges(kept)] = False
@@ -42,6 +42,21 @@ def flipped(mesh: PlateMesh, legs: Floats) -> PlateMesh:
         mesh = replace(mesh, cells=corners)
 
 
+def kept_edges(mesh: PlateMesh, legs: Floats) -> Bools:
+    """Those that were drawn or follow the legs. A sliver follows its leg twice; once will do."""
+    is_along, sides = are_along(mesh, legs), mesh.cell_edges[:, :3]
+    if len(slivers := np.flatnonzero(is_along[sides].all(axis=1))):
+        sides, lengths = sides[slivers], mesh.side_lengths[slivers, :3]
+        is_exact = are_along(mesh, legs, 0)[sides]
+        is_followed = np.sum(lengths * is_exact, axis=1) > lengths.max(axis=1) / 2
+        is_along[sides[is_followed[:, None] & ~is_exact]] = False
+        # Of one that is flat on the leg, the two short sides stay.
+        flat = np.flatnonzero(2 * mesh.areas[slivers] < mesh.slack * lengths.max(axis=1))
+        flat = flat[is_exact[flat].all(axis=1)]
+        is_along[sides[flat, lengths[flat].argmax(axis=1)]] = False
+    return drawn_edges(mesh) | is_along
+
+
 def drawn_edges(mesh: PlateMesh) -> Bools:
     """Which lie on the rim, on a curve, on a named line or between two named surfaces."""
     is_drawn: Bools = (mesh.edge_cells[:, 1] < 0) | (mesh.curve_of_edge >= 0)
@@ -55,13 +70,13 @@ def drawn_edges(mesh: PlateMesh) -> Bools:
     return is_drawn
 
 
-def are_along(mesh: PlateMesh, legs: Floats) -> Bools:
-    """Which edges lie on the legs (j, 2, 2)."""
+def are_along(mesh: PlateMesh, legs: Floats, within: float = ON_A_LEG) -> Bools:
+    """Which edges lie on the legs (j, 2, 2), to the slack or `within` a share of their cell."""
     is_along = np.zeros(len(mesh.edges), dtype=bool)
     leg, cells = mesh.cell_tree.near(legs[:, 0], legs[:, 1], mesh.slack)
     leg, edges = leg.repeat(3), mesh.cell_edges[cells, :3].ravel()
     ends, longest = mesh.edges[edges], mesh.side_lengths[cells].max(axis=1).repeat(3)
     gaps = foot_on_segments(mesh.points[ends], legs[leg, :1], legs[leg, 1:])[1]
-    is_on = gaps <= np.maximum(ON_A_LEG * longest[:, None], mesh.node_slack[ends])
+    is_on = gaps <= np.maximum(within * longest[:, None], mesh.node_slack[ends])
     is_along[edges[is_on.all(axis=1)]] = True
     return is_along

@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from plate_plugin.arrays import Bools, Floats, Ints, length, triangle_areas
-from plate_plugin.mesh.flipping import are_along, drawn_edges, flipped
+from plate_plugin.mesh.box_tree import BoxTree
+from plate_plugin.mesh.flipping import are_along, flipped, kept_edges
 from plate_plugin.mesh.folding import evenness, if_even
-from plate_plugin.mesh.locate import nearest_nodes
+from plate_plugin.mesh.locate import foot_on_segments, nearest_nodes
 from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.mesh.snapping import Firm, free_nodes, snapped
 from plate_plugin.mesh.subdivision import Subdivision
@@ -21,6 +22,7 @@ _NARROWEST = 10  # slacks: to split a lower one would put nodes side by side on 
 # A side over the longest beside it: one that is better gone, and one whose ends are the same place.
 _SHORT, _NOTHING = 0.2, 0.03
 _HAIR = 0.1  # of what snapping otherwise moves a node by
+_OFF = 2  # slacks, beyond which a node has left its leg
 _STRAIGHT = np.radians(3)
 _PASSES = 3  # few, since a narrow gap between two lines would take cells without end
 
@@ -28,8 +30,8 @@ _PASSES = 3  # few, since a narrow gap between two lines would take cells withou
 def mended(mesh: PlateMesh, points: Floats, legs: Floats, firm: Firm, given: int = 0) -> PlateMesh:
     """With its nodes exactly on the `points` and `legs` that they were taken to be on.
 
-    Where two of them all but meet, one gives way, but not one that is `firm`. A triangle on the
-    first `given` nodes is as the user made it, and is not split for its own sake.
+    Where two of them are within a few slacks, one gives way, but not one that is `firm`. A triangle
+    on the first `given` nodes is as the user made it, and is not split for its own sake.
     """
     size = float(mesh.side_lengths.max())
     for done in range(_PASSES):
@@ -52,7 +54,7 @@ def _are_due(mesh: PlateMesh, legs: Floats) -> Bools:
     """The slender triangles that splitting can help: not those in a hairline gap between lines."""
     lengths, narrowest = mesh.side_lengths[:, :3], _NARROWEST * mesh.slack
     is_wide = 2 * mesh.areas > narrowest * lengths.max(axis=1)
-    is_open = ~(drawn_edges(mesh) | are_along(mesh, legs)) & is_wide[mesh.edge_cells].any(axis=1)
+    is_open = ~kept_edges(mesh, legs) & is_wide[mesh.edge_cells].any(axis=1)
     has_room = is_wide | (is_open[mesh.cell_edges[:, :3]] & (lengths > 2 * narrowest)).any(axis=1)
     is_due: Bools = has_room & (slenderness(mesh) > SLENDER)
     return is_due
@@ -93,6 +95,7 @@ def _collapsed(
     is_firm = are_along(mesh, firm)
     on_firm = np.bincount(mesh.edges[is_firm].ravel(), minlength=len(counts))[gone]
     may &= on_firm == 2 * np.tile(is_firm[edges], 2)
+    may[may] = ~_leaves_a_leg(mesh, gone[may], kept[may], legs)
     gone, kept = gone[may], kept[may]
 
     # Each move is tried alone, on the cells round the node that goes.
@@ -111,6 +114,19 @@ def _collapsed(
     is_made = ranks < len(gone)
     is_made[move[turn[cells] != ranks[move]]] = False
     return _merged(mesh, gone[is_made], kept[is_made]) if is_made.any() else mesh
+
+
+def _leaves_a_leg(mesh: PlateMesh, gone: Ints, kept: Ints, legs: Floats) -> Bools:
+    """Which moves take a node off a leg. One that is followed only in places spoils the shear."""
+    if not len(legs):
+        return np.zeros(len(gone), dtype=bool)
+    start, end = mesh.points[gone], mesh.points[kept]
+    move, leg = BoxTree(legs.min(axis=1), legs.max(axis=1)).near(start, start, mesh.slack)
+    before, after = (
+        foot_on_segments(own[move], legs[leg, 0], legs[leg, 1])[1] for own in (start, end)
+    )
+    is_lost = (before < _HAIR * mesh.slack) & (after > _OFF * mesh.slack)
+    return np.bincount(move[is_lost], minlength=len(gone)) > 0
 
 
 def _merged(mesh: PlateMesh, gone: Ints, kept: Ints) -> PlateMesh:

@@ -44,6 +44,19 @@ def test_a_partition_that_all_but_stands_on_a_wall_leaves_a_continuous_beam(miss
     assert result.case().reactions["wall"].fz == approx(3 * (2e3 - 1.25 * Q * 5), rel=1e-4)
 
 
+@pytest.mark.parametrize("miss", [0.0035, 0.004, 0.005])
+def test_a_partition_that_drifts_from_a_wall_is_followed_all_along(miss):
+    model = slab(
+        mesh=pp.Rectangle(10, 3),
+        sections=[pp.Solid(BEAM_LIKE, T)],
+        supports=[pp.Simple(on=("left", "right")), pp.Simple(line=[(5, 0), (5, 3)])],
+        loads=[pp.Pressure(Q), pp.LineLoad(line=[(5 + miss, 0), (5.002 + miss, 3)], fz=-2e3)],
+        element="auto",
+    )
+    shear = pp.solve(model).case().extremes["Qx"]
+    assert (shear.min, shear.max) == approx((5 / 8 * Q * 5 - 2e3, -5 / 8 * Q * 5), rel=2e-3)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_wall_is_found_on_every_mesh_though_a_load_beside_it_has_bent_it(seed):
     x, miss = np.random.default_rng(seed).uniform([4, 4e-4], [8, 1.2e-3])
