@@ -18,7 +18,7 @@ from plate_plugin.mesh.plate_mesh import Group, PlateMesh
 from plate_plugin.mesh.snapping import Firm
 from plate_plugin.mesh.subdivision import Subdivision
 
-_NO_SHARE = 1e-7  # of a corner, in a node that lies on the side opposite
+_ON_A_SIDE = 1e-4  # slacks
 
 
 def inlaid(cells: Subdivision, points: Floats, legs: Floats, firm: Firm) -> Subdivision:
@@ -34,19 +34,20 @@ def inlaid(cells: Subdivision, points: Floats, legs: Floats, firm: Firm) -> Subd
     kept = Group(0, np.arange(len(base.points))), Group(1, mesh.edges[is_kept])
     held = mesh.with_groups([*mesh.groups, *kept], mesh.warnings)
     held = mended(held, points, legs, firm, len(base.points))
-    return _laid_on(whole, replace(held, groups=held.groups[: len(mesh.groups)]))
+    return _laid_on(cells, replace(held, groups=held.groups[: len(mesh.groups)]))
 
 
-def _laid_on(whole: Subdivision, mesh: PlateMesh) -> Subdivision:
-    """The `mesh`, which has the nodes of the triangles `whole` first."""
-    coarse = whole.mesh
-    count, new = len(coarse.points), mesh.points[len(coarse.points) :]
-    holders = cells_at(coarse, new)
-    shares = barycentric(coarse, holders, new)
-    shares *= shares > _NO_SHARE
+def _laid_on(cells: Subdivision, mesh: PlateMesh) -> Subdivision:
+    """With `mesh` for its own. Both have the base's nodes first."""
+    old, count = cells.mesh, len(cells.base.points)
+    holders = cells_at(old, new := mesh.points[count:])
+    shares = barycentric(old, holders, new)
+    # Corner i lies opposite side i + 1, and has no share in a node on that side.
+    heights = 2 * old.areas[holders, None] / old.side_lengths[holders][:, [1, 2, 0]]
+    shares *= shares * heights > _ON_A_SIDE * old.slack
     shares /= shares.sum(axis=1, keepdims=True)
     node, corner = np.nonzero(shares)
-    where = node, coarse.cells[holders[node], corner]
-    of_new = sparse.csr_array((shares[node, corner], where), (len(new), count))
-    weights = sparse.vstack([whole.weights, of_new], format="csr")
-    return Subdivision(whole.base, mesh, whole.parents[cells_at(coarse, mesh.middles)], weights)
+    where = node, old.cells[holders[node], corner]
+    of_old = sparse.csr_array((shares[node, corner], where), (len(new), len(old.points)))
+    weights = sparse.vstack([cells.weights[:count], of_old @ cells.weights], format="csr")
+    return Subdivision(cells.base, mesh, cells.parents[cells_at(old, mesh.middles)], weights)
