@@ -10,7 +10,6 @@ from plate_plugin.arrays import Floats, Ints, turned_left
 from plate_plugin.diagnostics.diagnostic import Diagnostic
 from plate_plugin.elements.protocol import Field
 from plate_plugin.errors import blaming
-from plate_plugin.fem.assembly import transposed_sum
 from plate_plugin.fem.quadrature import gauss, gauss_fit
 from plate_plugin.mesh.clip import Cover, parted_cover
 from plate_plugin.mesh.locate import cells_at, locate
@@ -128,9 +127,10 @@ def _of_pressures(plate: Plate, pressures: Sequence[Floats]) -> Floats:
         points, weights = batch.shape.rule(space.element.degrees.load)
         at = batch.mapping(points)
         deflection = space.elements[batch.section].operator("deflection", at)
-        basis = np.insert(at.positions, 0, 1, axis=2) * (at.jacobian * weights)[..., None]
+        areas, (x, y) = at.jacobian * weights, np.moveaxis(at.positions, 2, 0)
+        moments = np.stack([areas, areas * x, areas * y], axis=1) @ deflection[:, :, 0]
         own = np.stack([case[batch.cells] for case in pressures], axis=2)
-        batch.dofs.scatter(forces, transposed_sum(deflection, basis[:, :, None]) @ own)
+        batch.dofs.scatter(forces, moments.mT @ own)
     return forces
 
 
