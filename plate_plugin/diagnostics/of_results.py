@@ -224,6 +224,19 @@ class CutNearSingularity(Diagnostic, frozen=True):
         )
 
 
+class ShearAtRoundColumn(Diagnostic, frozen=True):
+    places: tuple[str, ...]
+    sides: int
+    share: float
+
+    def __str__(self) -> str:
+        return (
+            f"A round column bears on a polygon of {self.sides} sides, so the shear force at "
+            f"{_listed(self.places, 5)} may differ from a circle's by {percent(self.share)} % more "
+            "than its error says. Give the column a perimeter, and design from punching_V."
+        )
+
+
 class FewBucklingShapes(Diagnostic, frozen=True):
     count: int
 

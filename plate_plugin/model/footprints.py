@@ -7,7 +7,7 @@ import numpy as np
 from plate_plugin.arrays import Floats, length, ranks, turned_left, unit
 from plate_plugin.model.supports import Column, Wall
 
-_SIDES = 16  # of the polygon that stands for a circle, with the same area
+SIDES = 16  # of the polygon that stands for a circle, with the same area
 _LONGEST = 2.5  # a piece of a wall, over its thickness
 _RECTANGLE = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
 
@@ -26,9 +26,9 @@ class Footprints(NamedTuple):
 
 def of_columns(column: Column, centres: Floats) -> Footprints:
     if column.size is None:
-        turn = 2 * np.pi / _SIDES
+        turn = 2 * np.pi / SIDES
         radius = (column.diameter or 0) / 2 * np.sqrt(turn / np.sin(turn))
-        local = (radius * np.exp(1j * turn * (np.arange(_SIDES) + 0.5))).view(float).reshape(-1, 2)
+        local = (radius * np.exp(1j * turn * (np.arange(SIDES) + 0.5))).view(float).reshape(-1, 2)
     else:
         local = _RECTANGLE * column.size
     angle = np.radians(column.angle)

@@ -6,6 +6,7 @@ from plates import Q, slab
 from pytest import approx
 
 import plate_plugin as pp
+from plate_plugin.model.footprints import drawn
 
 OUTER, INNER = 5.0, 1.5
 RING = f"""SetFactory("OpenCASCADE");
@@ -87,3 +88,41 @@ def test_the_shear_force_round_a_polygon_of_pressure_is_within_its_error(angle, 
         found, errors = case.extremes[name], case.errors.extremes[name]
         assert abs(found.max - own.max()) <= errors["max"] < 0.01 * own.max()
         assert abs(found.min - own.min()) <= errors["min"] < 0.01 * own.max()
+
+
+def on_a_round_column(**more):
+    column = pp.Column(at=(3.0, 2.0), diameter=0.5)
+    mesh, walls = pp.Rectangle(6.0, 4.0), pp.Clamped(on="edges")
+    model = slab(mesh=mesh, supports=[walls, column], element="auto", theory="mindlin", **more)
+    return pp.solve(model)
+
+
+def test_a_warning_names_the_shear_forces_that_feel_a_round_columns_polygon():
+    (warning,) = on_a_round_column(
+        probes={"face": (3.25, 2.0), "axis": (3.0, 2.0), "clear": (3.35, 2.0)},
+        cuts={
+            "face": [(3.25, 1.75), (3.25, 2.25)],
+            "long": [(3.25, 1.0), (3.25, 3.0)],
+            "clear": [(4.0, 1.75), (4.0, 2.25)],
+        },
+        strips={
+            "narrow": pp.Strip([(1.0, 2.4), (5.0, 2.4)], 0.5),
+            "wide": pp.Strip([(1.0, 2.0), (5.0, 2.0)], 2.0),
+            "clear": pp.Strip([(1.0, 3.0), (5.0, 3.0)], 0.5),
+        },
+    ).warnings
+    assert "shear force at probe 'face', cut 'face', strip 'narrow' may differ" in warning
+
+
+def test_a_tolerance_finer_than_a_round_columns_polygon_is_warned_of():
+    assert any("at its extremes may differ" in own for own in on_a_round_column(tol=0.005).warnings)
+
+
+@pytest.mark.parametrize(
+    "radius, limit", [(1.0, 0.02), (8 ** (1 / 16), 0.0025), (8 ** -(1 / 16), 0.0025)]
+)
+def test_the_polygon_gives_a_circles_shear_force_as_nearly_as_the_warning_says(radius, limit):
+    """Under a unit pressure on the unit circle, Q is r / 2 inside and 1 / 2r outside."""
+    corners = drawn(pp.Column(at=(0.0, 0.0), diameter=2.0)).corners[0] @ [1, 1j]
+    found = field_of_a_polygon(corners, radius * np.exp(1j * np.linspace(0.001, 0.4, 200)))
+    assert np.abs(found) == approx(min(radius, 1 / radius) / 2, rel=limit)
