@@ -36,6 +36,7 @@ from plate_plugin.post.case import CaseResult
 from plate_plugin.post.design import DESIGN_FIELDS
 from plate_plugin.post.fields import BENDING_FIELDS
 from plate_plugin.post.response import Response
+from plate_plugin.post.round_columns import check_round_columns
 from plate_plugin.post.sinking import punching_column
 from plate_plugin.post.slabs import is_slab
 from plate_plugin.sections.law import SectionLaw, mean_rigidity
@@ -132,6 +133,7 @@ def check_places(cases: Sequence[CaseResult]) -> Iterator[Diagnostic]:
     yield from _awkward_probes(cases)
     if not cases[0].problem.space.is_high_order:
         yield from _awkward_cuts(cases)
+    yield from check_round_columns(cases[0].model, cases[0].column_heads.heads)
 
 
 def _sections(response: Response) -> Ints:

@@ -17,7 +17,6 @@ from plate_plugin.post.arranged_checks import check_arranged
 from plate_plugin.post.arranged_misses import Misses, arranged_misses
 from plate_plugin.post.case import CaseResult
 from plate_plugin.post.checks import check_places, check_theory
-from plate_plugin.post.columns import ColumnHeads
 from plate_plugin.post.envelope import Envelope
 from plate_plugin.post.evaluator import Evaluator
 from plate_plugin.post.gauges import find_gauges
@@ -35,7 +34,6 @@ from plate_plugin.post.near_buckling import buckling_warnings
 from plate_plugin.post.nonlinear_checks import check_nonlinear
 from plate_plugin.post.part_results import PartResults
 from plate_plugin.post.response import Response
-from plate_plugin.post.round_columns import check_round_columns
 from plate_plugin.post.stack import Stack
 from plate_plugin.post.survey import Survey
 
@@ -173,7 +171,6 @@ class Result(Displayed):
             *buckling_warnings(self._responses),
             *check_nonlinear(list(self.cases.values())),
             *check_places(list(self.cases.values())),
-            *check_round_columns(self.model, ColumnHeads(self.problem).heads),
             *rough_extremes(peaks, self.problem.plate, self.model.tolerance),
             *singular_diagrams(
                 [*self._drawn_misses, *(m for own in self._arranged_misses for m in own.curable)]
